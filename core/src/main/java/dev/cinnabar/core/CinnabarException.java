@@ -1,0 +1,42 @@
+package dev.cinnabar.core;
+
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An operating error, as opposed to a bug. Its message is for a person: it names the cause and
+ * what to do about it, so it carries no stack trace.
+ */
+public final class CinnabarException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    private final ErrorCode code;
+
+    public CinnabarException(ErrorCode code, String message) {
+        this(code, message, null);
+    }
+
+    public CinnabarException(ErrorCode code, String message, @Nullable Throwable cause) {
+        super(message, cause, true, false);
+        this.code = code;
+    }
+
+    public ErrorCode code() {
+        return code;
+    }
+
+    /** Strips the wrappers that futures put around a failure. */
+    public static Throwable unwrap(Throwable failure) {
+        Throwable cause = failure.getCause();
+        boolean wrapper = failure instanceof CompletionException || failure instanceof ExecutionException;
+        return wrapper && cause != null ? unwrap(cause) : failure;
+    }
+
+    /** One line on any failure, for a log or for another error's message. */
+    public static String describe(Throwable failure) {
+        Throwable cause = unwrap(failure);
+        String message = cause.getMessage();
+        return message == null ? cause.getClass().getSimpleName() : message;
+    }
+}

@@ -1,0 +1,25 @@
+package dev.cinnabar.core;
+
+/** Why something was not done. The names are part of the HTTP API and the peer protocol. */
+public enum ErrorCode {
+    /** The input is malformed or names something that does not exist. */
+    BAD_REQUEST,
+    /** The input or its answer is past one of the {@link Limits}. */
+    TOO_LARGE,
+    /** A write's condition does not hold; nothing was written. */
+    CONDITION_FAILED,
+    /** What was asked for is no longer kept. */
+    GONE,
+    /** The request or peer belongs to another database. */
+    WRONG_DATABASE,
+    /** It cannot be done now, and nothing was changed. A retry is safe. */
+    UNAVAILABLE,
+    /** A bounded queue or buffer is full, and nothing was changed. A retry is safe. */
+    OVERLOADED,
+    /** A write may or may not have been committed. */
+    OUTCOME_UNKNOWN,
+    /** Stored or received bytes fail a checksum, or do not follow their format. */
+    DAMAGED,
+    /** A node cannot start as configured. */
+    CANNOT_START
+}

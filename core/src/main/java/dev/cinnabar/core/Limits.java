@@ -1,0 +1,21 @@
+package dev.cinnabar.core;
+
+/** What one request may ask of a node. */
+public final class Limits {
+    /** Every server stores every key, so a long one is paid for fleet-wide. */
+    public static final int KEY_BYTES_MAX = 1024;
+    /** A value is stored and sent in one piece, so it must be cheap to hold in memory. */
+    public static final int VALUE_BYTES_MAX = 1 << 20;
+    /** Bounds the pause that applying one transaction causes on every node. Conditions have the same bound. */
+    public static final int TRANSACTION_OPS_MAX = 10_000;
+    /** Every node holds a whole transaction in memory while it applies it. */
+    public static final int TRANSACTION_BYTES_MAX = 64 << 20;
+    /** Keys in one read, and items on one page of a listing. */
+    public static final int READ_KEYS_MAX = 10_000;
+    /** A reply is whole before its first byte is sent, because an error must never look like a miss. */
+    public static final int REPLY_BYTES_MAX = 64 << 20;
+    /** The name of a node, site or producer, in UTF-8: room for any host name. */
+    public static final int NAME_BYTES_MAX = 255;
+
+    private Limits() {}
+}

@@ -1,0 +1,33 @@
+package dev.cinnabar.core;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** Shows bytes that came from outside in a message or a log, where they must stay on one line. */
+public final class Text {
+    private static final int SHOWN_CHARS_MAX = 200;
+
+    private Text() {}
+
+    public static String quote(byte[] bytes) {
+        return quote(new String(bytes, UTF_8));
+    }
+
+    /** The text in double quotes, shortened, with control characters escaped. */
+    public static String quote(String text) {
+        var out = new StringBuilder("\"");
+        text.codePoints().limit(SHOWN_CHARS_MAX).forEach(c -> {
+            if (c == '"' || c == '\\') out.append('\\').append((char) c);
+            else if (isInvisible(c)) out.append("\\u%04x".formatted(c));
+            else out.appendCodePoint(c);
+        });
+        boolean cut = text.codePointCount(0, text.length()) > SHOWN_CHARS_MAX;
+        return out.append(cut ? "\"..." : "\"").toString();
+    }
+
+    private static boolean isInvisible(int c) {
+        return switch (Character.getType(c)) {
+            case Character.CONTROL, Character.FORMAT, Character.LINE_SEPARATOR, Character.PARAGRAPH_SEPARATOR -> true;
+            default -> false;
+        };
+    }
+}

@@ -1,0 +1,21 @@
+package dev.cinnabar.core.node;
+
+import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.core.write.Writes;
+import java.util.Optional;
+
+/** A running node. Only {@link #close} blocks. */
+public interface Node extends AutoCloseable {
+    Reads reads();
+
+    /** Empty on every role but root. */
+    default Optional<Writes> writes() {
+        return Optional.empty();
+    }
+
+    NodeStatus status();
+
+    /** Stops the node and leaves its data on disk. */
+    @Override
+    void close();
+}

@@ -1,0 +1,43 @@
+package dev.cinnabar.core.read;
+
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Key;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads on one node. Each shows the database at one index, which is at least the node's when the
+ * call was made. A key that is not returned is absent at that index; anything else is an error.
+ *
+ * <p>No method blocks or throws. Futures fail with a {@link CinnabarException} within a bounded
+ * time, and complete on any thread.
+ */
+public interface Reads {
+    long NOT_IN_MEMORY = -1;
+
+    /**
+     * The hot path: answers from memory, on the calling thread, without allocating.
+     *
+     * @return the index that was read; or {@link #NOT_IN_MEMORY}, and then the caller must discard
+     *     what the sink was given and call {@link #read}
+     */
+    long readFromMemory(KeySlices keys, HitSink sink);
+
+    /** Fails with {@code TOO_LARGE} if the values add up to more than {@link Limits#REPLY_BYTES_MAX}. */
+    CompletableFuture<ReadResult> read(List<Key> keys);
+
+    /** Fails with {@code GONE} for a cursor that has expired or comes from elsewhere. */
+    CompletableFuture<Page> list(ListRequest request);
+
+    /** Completes once this node has applied {@code index}. */
+    CompletableFuture<Void> awaitIndex(long index, Duration timeout);
+
+    /** Completes once this node has applied everything that was committed before the call. */
+    CompletableFuture<Void> awaitConsistent(Duration timeout);
+
+    /** Null until the node has its first full copy. */
+    @Nullable
+    Head head();
+}

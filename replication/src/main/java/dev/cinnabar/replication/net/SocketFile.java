@@ -1,0 +1,76 @@
+package dev.cinnabar.replication.net;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.cinnabar.core.Address;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.StandardProtocolFamily;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Guards the path of a Unix socket. Binding replaces whatever is there, so this first makes sure
+ * that it is nothing, or a socket whose process has died.
+ */
+final class SocketFile {
+    /** The size of {@code sun_path} on Linux, less its terminator and a byte that the JDK keeps. */
+    private static final int PATH_BYTES_MAX = 106;
+
+    private static final int TYPE_MASK = 0xf000;
+    private static final int TYPE_SOCKET = 0xc000;
+    private static final Logger LOG = LoggerFactory.getLogger(SocketFile.class);
+
+    private SocketFile() {}
+
+    static void claim(Path path) {
+        var address = new Address.Unix(path);
+        if (path.toString().getBytes(UTF_8).length > PATH_BYTES_MAX) {
+            throw Listener.cannotListen(
+                    address, "a socket's path takes at most " + PATH_BYTES_MAX + " bytes; choose a shorter one");
+        }
+        Path parent = path.toAbsolutePath().getParent();
+        if (parent == null || !Files.isDirectory(parent)) {
+            throw Listener.cannotListen(address, "its directory does not exist; create it first");
+        }
+        if (!Files.exists(path, LinkOption.NOFOLLOW_LINKS)) return;
+        try {
+            if (!isSocket(path))
+                throw Listener.cannotListen(
+                        address, "a file that is not a socket is there; move it or choose another path");
+            if (!isDead(path))
+                throw Listener.cannotListen(address, "it is in use; stop what listens there or choose another path");
+            Files.delete(path);
+        } catch (IOException e) {
+            throw Listener.cannotListen(address, "the old socket cannot be removed (" + e + "); check its owner");
+        }
+    }
+
+    static void removeIfDead(Path path) {
+        try {
+            if (Files.exists(path, LinkOption.NOFOLLOW_LINKS) && isSocket(path) && isDead(path)) Files.delete(path);
+        } catch (IOException e) {
+            LOG.warn("cannot remove the socket {}: {}", path, e.toString());
+        }
+    }
+
+    private static boolean isSocket(Path path) throws IOException {
+        return ((int) Files.getAttribute(path, "unix:mode", LinkOption.NOFOLLOW_LINKS) & TYPE_MASK) == TYPE_SOCKET;
+    }
+
+    /** Only a refusal proves it: a full backlog or a denied permission may hide a live listener. */
+    private static boolean isDead(Path path) {
+        try (var probe = SocketChannel.open(StandardProtocolFamily.UNIX)) {
+            probe.configureBlocking(false);
+            probe.connect(UnixDomainSocketAddress.of(path));
+            return false;
+        } catch (IOException e) {
+            return e instanceof ConnectException;
+        }
+    }
+}
