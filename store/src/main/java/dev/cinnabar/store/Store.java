@@ -1,0 +1,229 @@
+package dev.cinnabar.store;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.store.files.DataDirectory;
+import dev.cinnabar.store.memory.MemoryTier;
+import dev.cinnabar.store.state.Change;
+import dev.cinnabar.store.state.Contents;
+import dev.cinnabar.store.state.Copy;
+import dev.cinnabar.store.state.Draft;
+import dev.cinnabar.store.state.Generation;
+import dev.cinnabar.store.state.Ledger;
+import dev.cinnabar.store.state.Pruning;
+import dev.cinnabar.store.state.View;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A node's state: the current generation on disk, and the memory tier in front of it.
+ *
+ * <p>Every write, one at a time, goes to the engine, then moves the memory tier and the current
+ * {@link View} in one step, then tells the listeners. Readers share that view and never wait for a
+ * disk write. A store has no state until it is given one: by {@link #create}, a copy or a checkpoint.
+ */
+public final class Store implements AutoCloseable {
+    /** Hears of every new head, in order, on the writing thread, so it must not block. */
+    @FunctionalInterface
+    public interface Listener {
+        /** {@code records} are the encoded transactions that led here; none if the whole state was replaced. */
+        void advanced(Head head, List<byte[]> records);
+    }
+
+    private final Contents contents;
+    private final Generations generations;
+    private final MemoryTier memory;
+    private final ReentrantLock writing = new ReentrantLock(true);
+    private final List<Listener> listeners = new CopyOnWriteArrayList<>();
+    private final AtomicBoolean unsynced = new AtomicBoolean();
+    private volatile @Nullable View current;
+    private long serial;
+    private boolean closed;
+
+    /** The caller closes {@code data} after the store. */
+    public Store(DataDirectory data, long memoryBytes) {
+        contents = Contents.of(data.role());
+        generations = new Generations(data);
+        memory = new MemoryTier(memoryBytes);
+        Generation generation = generations.openCurrent();
+        if (generation != null) use(generation, ledgerOf(generation));
+    }
+
+    public Contents contents() {
+        return contents;
+    }
+
+    public MemoryTier memory() {
+        return memory;
+    }
+
+    public void addListener(Listener listener) {
+        listeners.add(listener);
+    }
+
+    /** Null while there is no state. */
+    public @Nullable Ledger ledger() {
+        View view = current;
+        return view == null ? null : view.ledger();
+    }
+
+    /** Null while there is no state. */
+    public @Nullable Head head() {
+        View view = current;
+        return view == null ? null : view.head();
+    }
+
+    /** The current view, which the caller closes. Never blocks. Fails with {@code UNAVAILABLE} while there is no state. */
+    public View view() {
+        while (true) {
+            View view = current;
+            if (view == null) throw noState();
+            if (view.tryRetain()) return view;
+        }
+    }
+
+    public static CinnabarException noState() {
+        return new CinnabarException(
+                ErrorCode.UNAVAILABLE,
+                "this node has no full copy of the database yet; wait for /readyz, or see /v1/status");
+    }
+
+    /** Lets {@code work} fill a draft, and writes it atomically unless {@code work} throws. Not yet synced. */
+    public void commit(Consumer<Draft> work) {
+        write(() -> {
+            try (View base = view()) {
+                var draft = new Draft(base, contents);
+                work.accept(draft);
+                Ledger ledger = draft.writeTo(base.generation());
+                advance(base, ledger, draft.changes());
+                if (!draft.records().isEmpty())
+                    listeners.forEach(listener -> listener.advanced(ledger.head(), draft.records()));
+            }
+        });
+    }
+
+    /** Takes one step of {@link Pruning}. Returns false if there was nothing to prune. */
+    public boolean prune(long historyBeforeMillis, long logBeforeMillis, long logBytesMax) {
+        var pruned = new AtomicBoolean();
+        write(() -> {
+            try (View base = view()) {
+                var pruning = new Pruning(base, historyBeforeMillis, logBeforeMillis, logBytesMax);
+                if (pruning.isEmpty()) return;
+                advance(base, pruning.writeTo(base.generation()), List.of());
+                pruned.set(true);
+            }
+        });
+        return pruned.get();
+    }
+
+    /** Makes every finished write survive a power cut. */
+    public void sync() {
+        unsynced.set(false);
+        try (View view = view()) {
+            view.generation().engine().sync();
+        }
+    }
+
+    public boolean hasUnsyncedWrites() {
+        return unsynced.get();
+    }
+
+    /** Makes the state a new, empty database. */
+    public void create(DatabaseId database) {
+        finishCopy(startCopy(Head.empty(database)));
+    }
+
+    /** A new generation to fill, while the current one is still served. Finish it, or discard its generation. */
+    public Copy startCopy(Head start) {
+        return new Copy(generations.createEmpty(), contents, start);
+    }
+
+    public void finishCopy(Copy copy) {
+        switchTo(copy.generation());
+    }
+
+    /** Writes the whole state, notes included, as a flat set of durable files into a new directory. */
+    public void checkpoint(Path directory) {
+        try (View view = view()) {
+            view.generation().engine().checkpoint(directory);
+        }
+    }
+
+    /** Replaces the state with a checkpoint's. It must be on the data directory's file system, and stays as it is. */
+    public void install(Path checkpoint) {
+        switchTo(generations.createFrom(checkpoint));
+    }
+
+    /** The engine closes once the last view does. */
+    @Override
+    public void close() {
+        writing.lock();
+        try {
+            View last = current;
+            closed = true;
+            if (last == null) return;
+            memory.reset(Reads.NOT_IN_MEMORY, ++serial, () -> current = null);
+            last.generation().close();
+            last.close();
+        } finally {
+            writing.unlock();
+        }
+    }
+
+    private void advance(View base, Ledger ledger, List<Change> changes) {
+        var next = new View(base.generation(), ledger, ++serial);
+        memory.commit(changes, ledger.head().index(), serial, () -> current = next);
+        base.close();
+        unsynced.set(true);
+    }
+
+    private void switchTo(Generation generation) {
+        Ledger ledger = ledgerOf(generation);
+        write(() -> {
+            generations.makeCurrent(generation);
+            use(generation, ledger);
+            listeners.forEach(listener -> listener.advanced(ledger.head(), List.of()));
+        });
+    }
+
+    private void use(Generation generation, Ledger ledger) {
+        View old = current;
+        var next = new View(generation, ledger, ++serial);
+        memory.reset(ledger.head().index(), serial, () -> current = next);
+        if (old == null) return;
+        old.generation().discard();
+        old.close();
+    }
+
+    private void write(Runnable change) {
+        writing.lock();
+        try {
+            if (closed) throw new CinnabarException(ErrorCode.UNAVAILABLE, "this node is stopping; use another");
+            change.run();
+        } finally {
+            writing.unlock();
+        }
+    }
+
+    private static Ledger ledgerOf(Generation generation) {
+        try {
+            Ledger ledger = generation.readLedger();
+            if (ledger != null) return ledger;
+            throw new CinnabarException(
+                    ErrorCode.DAMAGED,
+                    generation.directory()
+                            + " has lost its ledger; give the node an empty data directory to copy into");
+        } catch (RuntimeException e) {
+            generation.close();
+            throw e;
+        }
+    }
+}

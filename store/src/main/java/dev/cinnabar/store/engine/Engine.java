@@ -1,0 +1,39 @@
+package dev.cinnabar.store.engine;
+
+import java.nio.file.Path;
+
+/**
+ * Tables of rows in unsigned key order, with atomic writes and snapshots. An engine checksums what
+ * it stores: it returns the bytes that it was given, or fails with {@code DAMAGED}.
+ *
+ * <p>Any thread may read; one at a time may write. A write survives the death of the process at
+ * once, and a power cut after {@link #sync}. Whatever survives is a prefix of the writes.
+ */
+public interface Engine extends Rows, AutoCloseable {
+    /** The rows as they were at one moment. Close it before its engine. */
+    interface Snapshot extends Rows, AutoCloseable {
+        @Override
+        void close();
+    }
+
+    Snapshot snapshot();
+
+    void write(Batch batch);
+
+    void sync();
+
+    /** Writes a durable copy, as a flat set of files, into a directory that does not exist yet. */
+    void checkpoint(Path directory);
+
+    /** Gives the space of deleted rows back to the file system. Slow; reads and writes go on meanwhile. */
+    void compact();
+
+    /** The bytes that a table's files take. Its newest writes may not be among them yet. */
+    long diskBytes(Table table);
+
+    /** Makes a running {@link #compact} return soon, ahead of {@link #close}. */
+    void stopCompacting();
+
+    @Override
+    void close();
+}

@@ -1,0 +1,158 @@
+package dev.cinnabar.store.files;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.core.Text;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.security.SecureRandom;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+
+/**
+ * A directory that one node of one role owns, and holds locked while it runs.
+ *
+ * <p>Its file {@code cinnabar} gives the format of the whole directory, the role, the engine and the
+ * node's id. Each part of the node keeps its own files beside that one.
+ */
+public final class DataDirectory implements AutoCloseable {
+    private static final String IDENTITY = "cinnabar";
+    private static final String LOCK = "lock";
+    private static final String ENGINE = "rocksdb";
+    private static final Set<String> HARMLESS = Set.of(LOCK, IDENTITY + DurableFiles.TEMPORARY_SUFFIX, "lost+found");
+
+    /** Closing any descriptor of a file drops the process's lock on it, so a second open must not be tried. */
+    private static final Set<Path> OPEN_HERE = ConcurrentHashMap.newKeySet();
+
+    private final Path path;
+    private final Role role;
+    private final FileChannel lock;
+    private final long nodeId;
+
+    private DataDirectory(Path path, Role role, FileChannel lock, long nodeId) {
+        this.path = path;
+        this.role = role;
+        this.lock = lock;
+        this.nodeId = nodeId;
+    }
+
+    /** Creates the directory if need be. Changes nothing in one that it refuses. */
+    public static DataDirectory open(Path path, Role role) {
+        try {
+            if (Files.exists(path) && !Files.isDirectory(path))
+                throw refused(path, "it is a file; give --data a directory");
+            Path real = Files.createDirectories(Files.exists(path) ? path.toRealPath() : path)
+                    .toRealPath();
+            if (!Files.exists(real.resolve(IDENTITY))) requireUnused(real);
+            if (!OPEN_HERE.add(real)) throw locked(real);
+            try {
+                return lock(real, role);
+            } catch (IOException | RuntimeException e) {
+                OPEN_HERE.remove(real);
+                throw e;
+            }
+        } catch (AccessDeniedException e) {
+            throw refused(
+                    path, "permission denied for " + e.getFile() + "; give it to this user or choose another --data");
+        } catch (IOException e) {
+            throw refused(path, e.getMessage() + "; check the path and its disk");
+        }
+    }
+
+    public Path resolve(String name) {
+        return path.resolve(name);
+    }
+
+    public Path path() {
+        return path;
+    }
+
+    public Role role() {
+        return role;
+    }
+
+    /** Random, and kept across restarts. */
+    public long nodeId() {
+        return nodeId;
+    }
+
+    @Override
+    public void close() {
+        try {
+            lock.close();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        } finally {
+            OPEN_HERE.remove(path);
+        }
+    }
+
+    private static DataDirectory lock(Path path, Role role) throws IOException {
+        var lock = FileChannel.open(path.resolve(LOCK), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        try {
+            if (lock.tryLock() == null) throw locked(path);
+            return new DataDirectory(path, role, lock, identify(path, role));
+        } catch (IOException | RuntimeException e) {
+            lock.close();
+            throw e;
+        }
+    }
+
+    private static long identify(Path path, Role role) throws IOException {
+        Map<String, String> identity = Facts.read(path.resolve(IDENTITY)).orElse(null);
+        if (identity == null) {
+            String node = HexFormat.of().toHexDigits(new SecureRandom().nextLong());
+            identity = Map.of("role", role.label(), "engine", ENGINE, "node", node);
+            Facts.write(path.resolve(IDENTITY), identity);
+            DurableFiles.sync(requireNonNull(path.getParent()));
+        }
+        String owner = identity.get("role");
+        if (!role.label().equals(owner)) {
+            throw refused(
+                    path,
+                    "it belongs to a %s, not a %s; run `cinnabar %s` on it or choose another --data"
+                            .formatted(owner, role.label(), owner));
+        }
+        if (!ENGINE.equals(identity.get("engine"))) {
+            throw refused(
+                    path, "this release has no engine " + identity.get("engine") + "; run the release that wrote it");
+        }
+        return HexFormat.fromHexDigitsToLong(requireNonNull(identity.get("node")));
+    }
+
+    /** Sockets, configuration and logs may live beside the data, but another program's directories may not. */
+    private static void requireUnused(Path path) throws IOException {
+        try (Stream<Path> children = Files.list(path)) {
+            Optional<Path> foreign = children.filter(Files::isDirectory)
+                    .filter(child -> !HARMLESS.contains(child.getFileName().toString()))
+                    .findFirst();
+            if (foreign.isPresent()) {
+                throw refused(
+                        path,
+                        "it is not a node's, and already holds the directory %s; choose an empty --data"
+                                .formatted(
+                                        Text.quote(foreign.get().getFileName().toString())));
+            }
+        }
+    }
+
+    private static CinnabarException locked(Path path) {
+        return refused(path, "it is locked by a running node; stop that node or choose another --data");
+    }
+
+    private static CinnabarException refused(Path path, String why) {
+        return new CinnabarException(ErrorCode.CANNOT_START, "cannot use the data directory " + path + ": " + why);
+    }
+}

@@ -1,0 +1,62 @@
+package dev.cinnabar.store.files;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.zip.CRC32C;
+
+/**
+ * A small text file of {@code name=value} lines, which an operator can read and a node can trust:
+ * the first line is its format and the last is the CRC-32C of all before it.
+ */
+public final class Facts {
+    private static final String FORMAT = "format=1";
+    private static final String CHECKSUM = "checksum=";
+    private static final int BYTES_MAX = 1 << 20;
+
+    private Facts() {}
+
+    /** Names hold no {@code =}, and neither names nor values hold a line break. */
+    public static void write(Path file, Map<String, String> facts) throws IOException {
+        var text = new StringBuilder(FORMAT).append('\n');
+        new TreeMap<>(facts)
+                .forEach((name, value) ->
+                        text.append(name).append('=').append(value).append('\n'));
+        DurableFiles.replace(file, (text + lastLine(text.toString())).getBytes(UTF_8));
+    }
+
+    /** Empty if there is no such file. Fails with {@code DAMAGED}. */
+    public static Optional<Map<String, String>> read(Path file) throws IOException {
+        if (!Files.exists(file)) return Optional.empty();
+        String text = Files.size(file) > BYTES_MAX ? "" : new String(Files.readAllBytes(file), UTF_8);
+        String first = text.lines().findFirst().orElse("");
+        if (first.matches("format=\\d+") && !first.equals(FORMAT)) {
+            throw new CinnabarException(
+                    ErrorCode.DAMAGED,
+                    "%s has %s and this release reads %s; run the release that wrote it, or a later one"
+                            .formatted(file, first, FORMAT));
+        }
+        String body = text.substring(0, text.lastIndexOf("\n" + CHECKSUM) + 1);
+        if (!text.equals(body + lastLine(body))) {
+            throw new CinnabarException(
+                    ErrorCode.DAMAGED,
+                    file + " fails its checksum; put back the original or give the node an empty data directory");
+        }
+        var facts = new TreeMap<String, String>();
+        body.lines().skip(1).map(line -> line.split("=", 2)).forEach(pair -> facts.put(pair[0], pair[1]));
+        return Optional.of(facts);
+    }
+
+    private static String lastLine(String body) {
+        var crc = new CRC32C();
+        crc.update(body.getBytes(UTF_8));
+        return CHECKSUM + "%08x\n".formatted(crc.getValue());
+    }
+}

@@ -1,0 +1,63 @@
+package dev.cinnabar.store.read;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.store.Store;
+import java.util.Comparator;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+
+/** Reads that wait for the node to reach an index. */
+final class IndexWaiters {
+    private static final int WAITERS_MAX = 65_536;
+
+    private record Waiter(long index, long ticket) {}
+
+    private final Store store;
+    private final NavigableMap<Waiter, CompletableFuture<Void>> waiting =
+            new TreeMap<>(Comparator.comparingLong(Waiter::index).thenComparingLong(Waiter::ticket));
+    private long tickets;
+
+    IndexWaiters(Store store) {
+        this.store = store;
+        store.addListener((head, records) -> release(head.index()));
+    }
+
+    /** Fails with a {@link TimeoutException}. */
+    synchronized CompletableFuture<Void> await(long index, long timeoutNanos) {
+        Head head = store.head();
+        if (head != null && head.index() >= index) return completedFuture(null);
+        if (waiting.size() >= WAITERS_MAX) {
+            return failedFuture(new CinnabarException(
+                    ErrorCode.OVERLOADED, "too many reads are waiting for an index; retry shortly"));
+        }
+        var waiter = new Waiter(index, tickets++);
+        var reached = new CompletableFuture<Void>();
+        waiting.put(waiter, reached);
+        return reached.orTimeout(timeoutNanos, TimeUnit.NANOSECONDS).whenComplete((done, failure) -> {
+            if (failure != null) remove(waiter);
+        });
+    }
+
+    private synchronized void remove(Waiter waiter) {
+        waiting.remove(waiter);
+    }
+
+    private void release(long index) {
+        List<CompletableFuture<Void>> due;
+        synchronized (this) {
+            if (waiting.isEmpty()) return;
+            var reached = waiting.headMap(new Waiter(index, Long.MAX_VALUE));
+            due = List.copyOf(reached.values());
+            reached.clear();
+        }
+        due.forEach(future -> future.complete(null));
+    }
+}

@@ -1,0 +1,134 @@
+package dev.cinnabar.store.read;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.core.read.HitSink;
+import dev.cinnabar.core.read.KeySlices;
+import dev.cinnabar.core.read.ListRequest;
+import dev.cinnabar.core.read.Page;
+import dev.cinnabar.core.read.ReadResult;
+import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.store.Store;
+import dev.cinnabar.store.Threads;
+import dev.cinnabar.store.memory.ReadCounter;
+import dev.cinnabar.store.state.View;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The {@link Reads} of every role. */
+public final class StoreReads implements Reads, AutoCloseable {
+    private final Store store;
+    private final ValueSource source;
+    private final Supplier<CompletableFuture<Long>> committedIndex;
+    private final Executor disk;
+    private final ByteBudget budget = ByteBudget.ofHeap();
+    private final Cursors cursors = new Cursors();
+    private final ScheduledExecutorService timer = Threads.timer("cursors");
+    private final Listings listings;
+    private final IndexWaiters waiters;
+    private final ReadCounter counter;
+
+    /**
+     * @param committedIndex finds an index that is at least that of every write acknowledged before the call
+     * @param disk runs whatever may wait for the disk
+     */
+    public StoreReads(
+            Store store,
+            ValueSource source,
+            Supplier<CompletableFuture<Long>> committedIndex,
+            Executor disk,
+            MeterRegistry meters) {
+        this.store = store;
+        this.source = source;
+        this.committedIndex = committedIndex;
+        this.disk = disk;
+        listings = new Listings(store, source, budget, cursors);
+        waiters = new IndexWaiters(store);
+        counter = new ReadCounter(meters);
+        Threads.every(timer, Duration.ofSeconds(5), "expire cursors", () -> cursors.expire(System.nanoTime()));
+    }
+
+    @Override
+    public long readFromMemory(KeySlices keys, HitSink sink) {
+        return store.memory().read(keys, sink, counter);
+    }
+
+    @Override
+    public CompletableFuture<ReadResult> read(List<Key> keys) {
+        return Threads.supply(disk, () -> readView(keys)).thenCompose(result -> result);
+    }
+
+    private CompletableFuture<ReadResult> readView(List<Key> keys) {
+        try (View view = store.view()) {
+            var read = new ViewRead(view, store.memory(), keys);
+            List<ValueRef> missing = read.missing();
+            if (missing.isEmpty()) return completedFuture(read.finish(List.of(), counter));
+            return budget.spend(read.bytes(), () -> source.load(view, missing, true))
+                    .thenApply(loaded -> read.finish(loaded, counter));
+        }
+    }
+
+    @Override
+    public CompletableFuture<Page> list(ListRequest request) {
+        return Threads.supply(disk, () -> listings.page(request)).thenCompose(page -> page);
+    }
+
+    @Override
+    public CompletableFuture<Void> awaitIndex(long index, Duration timeout) {
+        return explainTimeout(waiters.await(index, timeout.toNanos()), timeout, "reach index " + index);
+    }
+
+    @Override
+    public CompletableFuture<Void> awaitConsistent(Duration timeout) {
+        long deadline = System.nanoTime() + timeout.toNanos();
+        CompletableFuture<Void> reached = committedIndex
+                .get()
+                .copy()
+                .orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS)
+                .thenCompose(index -> waiters.await(index, deadline - System.nanoTime()));
+        return explainTimeout(reached, timeout, "catch up with the root");
+    }
+
+    @Override
+    public @Nullable Head head() {
+        return store.head();
+    }
+
+    public NodeStatus.ReadCounts counts() {
+        return counter.counts();
+    }
+
+    /** Call it once {@code disk} has stopped. */
+    @Override
+    public void close() {
+        Threads.stop(timer);
+        cursors.close();
+    }
+
+    private CompletableFuture<Void> explainTimeout(CompletableFuture<Void> wait, Duration timeout, String goal) {
+        return wait.exceptionallyCompose(failure -> {
+            if (!(CinnabarException.unwrap(failure) instanceof TimeoutException)) return failedFuture(failure);
+            Head head = store.head();
+            if (head == null) return failedFuture(Store.noState());
+            return failedFuture(new CinnabarException(
+                    ErrorCode.UNAVAILABLE,
+                    "this node is at index %d and did not %s in %d ms; retry, raise timeout, or see /v1/status"
+                            .formatted(head.index(), goal, timeout.toMillis())));
+        });
+    }
+}

@@ -1,0 +1,9 @@
+package dev.cinnabar.store.state;
+
+import dev.cinnabar.core.Entry;
+import dev.cinnabar.core.Key;
+import org.jspecify.annotations.Nullable;
+
+/** What one op did to the directory: a null entry is an absent key. {@code body} is the new value, if the log had it. */
+public record Change(
+        Key key, @Nullable Entry before, @Nullable Entry after, byte @Nullable [] body) {}

@@ -1,0 +1,213 @@
+package dev.cinnabar.store.state;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.cinnabar.core.ByteWriter;
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
+import dev.cinnabar.core.Digest;
+import dev.cinnabar.core.Entry;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.core.StateDigest;
+import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.core.log.Op;
+import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.store.engine.Batch;
+import dev.cinnabar.store.engine.Rows;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One atomic write in the making: the rows that it changes and the ledger that results. It reads
+ * its base but writes nothing, and is confined to one thread.
+ */
+public final class Draft {
+    private final Rows base;
+    private final Contents contents;
+    private final Batch batch = new Batch();
+    /** The directory as this draft leaves it, for each key that it has looked at. */
+    private final Map<Key, Optional<Entry>> known = new HashMap<>();
+
+    private final List<Change> changes = new ArrayList<>();
+    private final List<byte[]> records = new ArrayList<>();
+    private final DatabaseId database;
+    private final long historyFrom;
+    private long index;
+    private long timeMillis;
+    private Digest logHash;
+    private StateDigest stateDigest;
+    private long keys;
+    private long logFrom;
+    private long logBytes;
+
+    public Draft(View base, Contents contents) {
+        this(base.rows(), base.ledger(), contents);
+    }
+
+    Draft(Rows base, Ledger ledger, Contents contents) {
+        this.base = base;
+        this.contents = contents;
+        database = ledger.head().database();
+        index = ledger.head().index();
+        timeMillis = ledger.head().timeMillis();
+        logHash = ledger.head().logHash();
+        stateDigest = ledger.head().stateDigest();
+        keys = ledger.head().keys();
+        logFrom = ledger.logFrom();
+        logBytes = ledger.logBytes();
+        historyFrom = ledger.historyFrom();
+    }
+
+    /** The head after what has been appended so far. */
+    public Head head() {
+        return new Head(database, index, timeMillis, logHash, stateDigest, keys);
+    }
+
+    /** Looks up many keys at once, which is quicker than letting {@link #entry} find them one by one. */
+    public void preload(Collection<Key> wanted) {
+        List<Key> missing =
+                wanted.stream().filter(key -> !known.containsKey(key)).toList();
+        List<@Nullable Entry> entries = View.entries(base, missing);
+        for (int i = 0; i < missing.size(); i++) known.put(missing.get(i), Optional.ofNullable(entries.get(i)));
+    }
+
+    /** The key's entry after what has been appended so far, or null if it is absent. */
+    public @Nullable Entry entry(Key key) {
+        if (!known.containsKey(key)) preload(List.of(key));
+        return requireNonNull(known.get(key)).orElse(null);
+    }
+
+    /** Applies the next transaction, which the caller has found to follow {@link #head}. */
+    public void append(LogRecord record) {
+        Transaction transaction = advanceTo(record);
+        var retired = new ArrayList<ValueRef>();
+        for (Op op : transaction.ops()) {
+            Entry before = apply(transaction, op);
+            if (before == null || !contents.values()) continue;
+            retired.add(ValueRef.of(op.key(), before));
+            var row = new ByteWriter();
+            before.writeTo(row);
+            row.varLong(timeMillis).text(transaction.producer());
+            batch.put(Tables.HISTORY, Tables.historyKey(op.key(), index), row.toBytes());
+        }
+        if (!retired.isEmpty()) {
+            var row = new ByteWriter()
+                    .varLong(timeMillis)
+                    .list(retired, (ref, out) -> out.key(ref.key()).varLong(ref.version()));
+            batch.put(Tables.RETIRED, Tables.indexKey(index), row.toBytes());
+        }
+        records.add(record.bytes());
+        if (contents.log()) {
+            batch.put(Tables.LOG, Tables.indexKey(index), record.bytes());
+            logBytes += record.bytes().length;
+        } else {
+            logFrom = index + 1;
+        }
+    }
+
+    /** Keeps bytes outside the key space, atomically with the rest. They never travel downstream. */
+    public void note(String name, byte[] bytes) {
+        batch.put(Tables.META, Tables.noteKey(name), bytes);
+    }
+
+    /** Every op appended, in order. */
+    public List<Change> changes() {
+        return changes;
+    }
+
+    /** The encoded records appended, in order. */
+    public List<byte[]> records() {
+        return records;
+    }
+
+    /** Writes the draft to the generation that it was based on. */
+    public Ledger writeTo(Generation generation) {
+        return writeTo(generation, new Ledger(head(), logFrom, logBytes, historyFrom));
+    }
+
+    Ledger writeTo(Generation generation, Ledger ledger) {
+        generation.engine().write(batch.put(Tables.META, Tables.LEDGER_KEY, ledger.encode()));
+        return ledger;
+    }
+
+    /** Adds a row of a copy, whose key must be new. */
+    void insert(Row row) {
+        setEntry(row.key(), null, row.entry());
+        if (contents.values()) {
+            batch.put(
+                    Tables.VALUES,
+                    Tables.valueKey(row.key(), row.entry().version()),
+                    requireNonNull(row.value()).encode());
+        }
+    }
+
+    /** Applies the next transaction to a copy, whose scan may already have seen it or later ones. */
+    void replay(LogRecord record) {
+        Transaction transaction = advanceTo(record);
+        for (Op op : transaction.ops()) {
+            Entry seen = entry(op.key());
+            if (seen != null && seen.version() >= index) continue;
+            apply(transaction, op);
+            if (seen != null && contents.values())
+                batch.delete(Tables.VALUES, Tables.valueKey(op.key(), seen.version()));
+        }
+    }
+
+    private Transaction advanceTo(LogRecord record) {
+        Transaction transaction = record.transaction();
+        if (transaction.index() != index + 1) {
+            throw new IllegalArgumentException("index " + transaction.index() + " does not follow " + index);
+        }
+        preload(transaction.ops().stream().map(Op::key).toList());
+        index = transaction.index();
+        timeMillis = transaction.timeMillis();
+        logHash = transaction.logHash();
+        return transaction;
+    }
+
+    /** Returns the entry that the op superseded. */
+    private @Nullable Entry apply(Transaction transaction, Op op) {
+        Entry before = entry(op.key());
+        Entry after = null;
+        byte[] body = null;
+        if (op instanceof Op.Put put) {
+            after = put.entryAt(index);
+            body = put.body();
+            if (contents.values()) {
+                if (body == null) {
+                    throw new CinnabarException(
+                            ErrorCode.DAMAGED,
+                            "the log leaves out the value of " + op.key() + "; follow a root or a replica");
+                }
+                var value = new StoredValue(timeMillis, transaction.producer(), body);
+                batch.put(Tables.VALUES, Tables.valueKey(op.key(), index), value.encode());
+            }
+        }
+        setEntry(op.key(), before, after);
+        known.put(op.key(), Optional.ofNullable(after));
+        changes.add(new Change(op.key(), before, after, body));
+        return before;
+    }
+
+    private void setEntry(Key key, @Nullable Entry before, @Nullable Entry after) {
+        if (before != null) {
+            stateDigest = stateDigest.minus(key, before);
+            keys--;
+        }
+        if (after == null) {
+            batch.delete(Tables.DIRECTORY, key.bytes());
+        } else {
+            stateDigest = stateDigest.plus(key, after);
+            keys++;
+            batch.put(Tables.DIRECTORY, key.bytes(), after.encode());
+        }
+    }
+}

@@ -1,0 +1,73 @@
+package dev.cinnabar.store.state;
+
+import dev.cinnabar.core.ByteReader;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.store.engine.Batch;
+
+/** One bounded step of deleting the log and the history that a {@link Retention} no longer asks for. */
+public final class Pruning {
+    /** Transactions wait while a step runs, so it is kept short. */
+    private static final int ROWS_MAX = 4096;
+
+    private static final int LOG_BYTES_MAX = 8 << 20;
+
+    private final Ledger before;
+    private final Batch batch = new Batch();
+    private long logFrom;
+    private long logBytes;
+    private long historyFrom;
+
+    /**
+     * @param historyBeforeMillis values superseded before this commit time go
+     * @param logBeforeMillis transactions committed before this time go
+     */
+    public Pruning(View view, long historyBeforeMillis, long logBeforeMillis, long logBytesMax) {
+        before = view.ledger();
+        logFrom = before.logFrom();
+        logBytes = before.logBytes();
+        historyFrom = before.historyFrom();
+        view.rows()
+                .scan(
+                        Tables.RETIRED,
+                        Tables.indexKey(historyFrom + 1),
+                        null,
+                        (index, row) -> dropHistory(index, row, historyBeforeMillis));
+        view.rows()
+                .scan(
+                        Tables.LOG,
+                        Tables.indexKey(logFrom),
+                        null,
+                        (index, record) -> dropRecord(index, record, logBeforeMillis, logBytesMax));
+    }
+
+    public boolean isEmpty() {
+        return batch.size() == 0;
+    }
+
+    public Ledger writeTo(Generation generation) {
+        var ledger = new Ledger(before.head(), logFrom, logBytes, historyFrom);
+        generation.engine().write(batch.put(Tables.META, Tables.LEDGER_KEY, ledger.encode()));
+        return ledger;
+    }
+
+    private boolean dropHistory(byte[] indexKey, byte[] row, long beforeMillis) {
+        var in = new ByteReader(row, "a list of superseded values");
+        if (in.varLong() >= beforeMillis) return false;
+        historyFrom = Tables.indexOf(indexKey);
+        for (int left = in.varInt(Limits.TRANSACTION_OPS_MAX); left > 0; left--) {
+            Key key = in.key();
+            batch.delete(Tables.VALUES, Tables.valueKey(key, in.varLong()));
+            batch.delete(Tables.HISTORY, Tables.historyKey(key, historyFrom));
+        }
+        return batch.delete(Tables.RETIRED, indexKey).size() < ROWS_MAX / 2;
+    }
+
+    private boolean dropRecord(byte[] indexKey, byte[] record, long beforeMillis, long bytesMax) {
+        if (logBytes <= bytesMax && LogRecord.timeMillis(record) >= beforeMillis) return false;
+        logFrom = Tables.indexOf(indexKey) + 1;
+        logBytes -= record.length;
+        return batch.delete(Tables.LOG, indexKey).size() < ROWS_MAX && before.logBytes() - logBytes < LOG_BYTES_MAX;
+    }
+}

@@ -1,0 +1,69 @@
+package dev.cinnabar.store.state;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.cinnabar.core.ByteWriter;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.store.engine.Table;
+import java.nio.ByteBuffer;
+import java.util.List;
+
+/**
+ * The rows of a generation. Numbers in row keys are {@code i64}, so that they sort.
+ *
+ * <pre>
+ * table      row key                            row
+ * meta       "ledger"                           {@link Ledger}
+ *            "note/" name                       whatever its owner keeps there
+ * directory  key                                {@link Entry}
+ * values     key | version                      {@link StoredValue}
+ * history    sortable key | superseded at       entry before | time var | producer text
+ * retired    superseded at                      time var | list of (key | version var)
+ * log        index                              {@link LogRecord}
+ * </pre>
+ *
+ * <p>A value's row never changes, so superseding it copies nothing: {@code history} says what the
+ * key was before and who changed it when, and {@code retired} says in what order to prune.
+ */
+public final class Tables {
+    static final Table META = new Table("meta", Table.Access.LOOKUP);
+    public static final Table DIRECTORY = new Table("directory", Table.Access.LOOKUP);
+    public static final Table VALUES = new Table("values", Table.Access.VALUES);
+    static final Table HISTORY = new Table("history", Table.Access.QUEUE);
+    static final Table RETIRED = new Table("retired", Table.Access.QUEUE);
+    static final Table LOG = new Table("log", Table.Access.QUEUE);
+    static final List<Table> ALL = List.of(META, DIRECTORY, VALUES, HISTORY, RETIRED, LOG);
+
+    static final byte[] LEDGER_KEY = "ledger".getBytes(UTF_8);
+
+    private Tables() {}
+
+    static byte[] noteKey(String name) {
+        return ("note/" + name).getBytes(UTF_8);
+    }
+
+    static byte[] indexKey(long index) {
+        return new ByteWriter(Long.BYTES).i64(index).toBytes();
+    }
+
+    static long indexOf(byte[] indexKey) {
+        return ByteBuffer.wrap(indexKey).getLong();
+    }
+
+    public static byte[] valueKey(Key key, long version) {
+        return new ByteWriter(key.length() + Long.BYTES)
+                .raw(key.bytes())
+                .i64(version)
+                .toBytes();
+    }
+
+    /** Writes 00 as 00 ff and ends the key with 00 00, so that rows sort by key and then by index. */
+    static byte[] historyKey(Key key, long supersededAt) {
+        var out = new ByteWriter(key.length() + 2 + Long.BYTES);
+        for (byte b : key.bytes()) {
+            out.u8(b);
+            if (b == 0) out.u8(0xff);
+        }
+        return out.u8(0).u8(0).i64(supersededAt).toBytes();
+    }
+}

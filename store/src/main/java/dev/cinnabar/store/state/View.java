@@ -1,0 +1,146 @@
+package dev.cinnabar.store.state;
+
+import dev.cinnabar.core.ByteReader;
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.Entry;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.store.engine.Engine;
+import dev.cinnabar.store.engine.Rows;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The state at one index. Any thread may read it; every read may wait for the disk. It is shared by
+ * counting: each {@link #tryRetain} is paired with a {@link #close}.
+ */
+public final class View implements AutoCloseable {
+    private final Generation generation;
+    private final Engine.Snapshot rows;
+    private final Ledger ledger;
+    private final long serial;
+    private final AtomicInteger users = new AtomicInteger(1);
+
+    /** The generation as it is now, which {@code ledger} must describe. */
+    public View(Generation generation, Ledger ledger, long serial) {
+        generation.retain();
+        this.generation = generation;
+        this.rows = generation.engine().snapshot();
+        this.ledger = ledger;
+        this.serial = serial;
+    }
+
+    public Head head() {
+        return ledger.head();
+    }
+
+    public Ledger ledger() {
+        return ledger;
+    }
+
+    /** Rises with every write of this process, also across generations, which the index need not. */
+    public long serial() {
+        return serial;
+    }
+
+    public Generation generation() {
+        return generation;
+    }
+
+    /** An element for each key, null where it is absent. */
+    public List<@Nullable Entry> entries(List<Key> keys) {
+        return entries(rows, keys);
+    }
+
+    static List<@Nullable Entry> entries(Rows rows, List<Key> keys) {
+        var rowKeys = new ArrayList<byte[]>(keys.size());
+        for (Key key : keys) rowKeys.add(key.bytes());
+        var entries = new ArrayList<@Nullable Entry>(keys.size());
+        for (byte[] row : rows.getAll(Tables.DIRECTORY, rowKeys)) entries.add(row == null ? null : Entry.decode(row));
+        return entries;
+    }
+
+    /** Live and superseded values, each checked against its reference; null where no such value is kept. */
+    public List<@Nullable StoredValue> values(List<ValueRef> refs) {
+        var rowKeys = new ArrayList<byte[]>(refs.size());
+        for (ValueRef ref : refs) rowKeys.add(Tables.valueKey(ref.key(), ref.version()));
+        List<byte @Nullable []> found = rows.getAll(Tables.VALUES, rowKeys);
+        var values = new ArrayList<@Nullable StoredValue>(refs.size());
+        for (int i = 0; i < refs.size(); i++) {
+            byte[] row = found.get(i);
+            StoredValue value = row == null ? null : StoredValue.read(new ByteReader(row, "a stored value"));
+            values.add(value != null && refs.get(i).matches(value.bytes()) ? value : null);
+        }
+        return values;
+    }
+
+    /** The values of keys that are live in this view, on a node that keeps them all. */
+    public List<StoredValue> liveValues(List<ValueRef> refs) {
+        var values = new ArrayList<StoredValue>(refs.size());
+        for (StoredValue value : values(refs)) {
+            if (value == null) {
+                throw new CinnabarException(
+                        ErrorCode.DAMAGED,
+                        "the stored value of %s is missing or damaged; give this node an empty data directory to copy into"
+                                .formatted(refs.get(values.size())));
+            }
+            values.add(value);
+        }
+        return values;
+    }
+
+    /** Visits, in order and without values, the keys that start with {@code prefix} and come after {@code after}. */
+    public void scan(byte[] prefix, @Nullable Key after, Predicate<Row> visitor) {
+        byte[] from = after == null ? prefix : Rows.successor(after.bytes());
+        rows.scan(
+                Tables.DIRECTORY,
+                from,
+                Rows.endOfPrefix(prefix),
+                (key, entry) -> visitor.test(new Row(Key.of(key), Entry.decode(entry), null)));
+    }
+
+    /**
+     * The encoded log records that follow {@code after}: as many as fit in {@code bytesMax}, but at
+     * least one if there is one. Fails with {@code GONE} if the next is no longer kept.
+     */
+    public List<byte[]> logAfter(long after, int bytesMax) {
+        if (after + 1 < ledger.logFrom()) {
+            throw new CinnabarException(
+                    ErrorCode.GONE, "the log here starts at index %d, not %d".formatted(ledger.logFrom(), after + 1));
+        }
+        var records = new ArrayList<byte[]>();
+        long[] bytes = {0};
+        rows.scan(Tables.LOG, Tables.indexKey(after + 1), null, (index, record) -> {
+            bytes[0] += record.length;
+            if (records.isEmpty() || bytes[0] <= bytesMax) records.add(record);
+            return bytes[0] < bytesMax;
+        });
+        return records;
+    }
+
+    /** What the node wrote under this name, outside the key space. */
+    public byte @Nullable [] note(String name) {
+        return rows.get(Tables.META, Tables.noteKey(name));
+    }
+
+    Rows rows() {
+        return rows;
+    }
+
+    /** False if the last user has already closed it. */
+    public boolean tryRetain() {
+        return users.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+    }
+
+    @Override
+    public void close() {
+        if (users.decrementAndGet() > 0) return;
+        rows.close();
+        generation.close();
+    }
+}
