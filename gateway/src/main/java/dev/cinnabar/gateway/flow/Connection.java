@@ -1,0 +1,313 @@
+package dev.cinnabar.gateway.flow;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.cinnabar.core.CinnabarException;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.FixedRecvByteBufAllocator;
+import io.netty.channel.RecvByteBufAllocator;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.DuplexChannel;
+import io.netty.util.concurrent.FastThreadLocal;
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One client's connection; a subclass speaks its protocol. Confined to the channel's event loop.
+ *
+ * <p>A connection is busy while an answer is on its way or the socket has not taken the last one.
+ * A busy connection starts no request, which keeps replies in order, and stops reading, which bounds
+ * what it holds. Reading stops only once there is input that has to wait, so a client that asks and
+ * listens in turn never costs the system calls that turn reading off and on.
+ */
+public abstract class Connection extends ChannelInboundHandlerAdapter {
+    private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
+
+    private static final int READ_BYTES = 16 << 10;
+    /** One read for each event: a second would mostly find nothing, and other clients are waiting. */
+    private static final RecvByteBufAllocator ONE_READ =
+            new FixedRecvByteBufAllocator(READ_BYTES).maxMessagesPerRead(1);
+
+    private static final FastThreadLocal<byte[]> INPUT = new FastThreadLocal<>() {
+        @Override
+        protected byte[] initialValue() {
+            return new byte[READ_BYTES];
+        }
+    };
+
+    private final Channel channel;
+    private final ConnectionMeters meters;
+    private final StallWatch stall;
+    private final Backlog backlog = new Backlog();
+
+    @SuppressWarnings("NullAway.Init") // Netty calls handlerAdded before anything else.
+    private ChannelHandlerContext context;
+
+    private boolean answering;
+    private int unsentReplies;
+    private boolean reading = true;
+    private boolean inputEnded;
+    /** No further request will be served. */
+    private boolean finishing;
+    /** Why input was thrown away, until the client has been told. */
+    private @Nullable CinnabarException lostInput;
+
+    protected Connection(Channel channel, ConnectionMeters meters) {
+        this.channel = channel;
+        this.meters = meters;
+        this.stall = new StallWatch(channel, this::onStall);
+    }
+
+    /**
+     * Serves requests from {@code bytes} for as long as {@link #isReady}. The array is lent only for the call.
+     *
+     * @return where it stopped; the rest is offered again later
+     */
+    protected abstract int consume(byte[] bytes, int from, int to);
+
+    /** Whether it has consumed part of a request and needs the rest. */
+    protected abstract boolean isMidRequest();
+
+    /** Tells the client that its next request could not be buffered. The connection then closes. */
+    protected abstract void refuseInput(CinnabarException why);
+
+    /** Lets go of any request that is half received. */
+    protected void abandonRequest() {}
+
+    protected final boolean isReady() {
+        return !answering && unsentReplies == 0 && !finishing;
+    }
+
+    protected final boolean isFinishing() {
+        return finishing;
+    }
+
+    protected final ChannelHandlerContext context() {
+        return context;
+    }
+
+    /** Closes the connection once every reply so far has been sent. */
+    protected final void finish() {
+        finishing = true;
+    }
+
+    /** Fails if a reply of this size may not be given to {@link #send} now. */
+    protected static void requireRoomToSend(int bytes) {
+        if (bytes > Budget.SMALL_BYTES_MAX) Budget.REPLIES.requireRoom(bytes);
+    }
+
+    /** Sends bytes now. If the socket takes them all, as it nearly always does, no shared state is touched. */
+    protected final void send(byte[] bytes, int length) {
+        context.writeAndFlush(context.alloc().directBuffer(length).writeBytes(bytes, 0, length), context.voidPromise());
+        stall.progressed();
+        if (StallWatch.unsentBytes(channel) > 0) holdUntilSent(Budget.REPLIES.claim(), length);
+    }
+
+    /** Sends the reply when it is known, or what {@code explain} makes of its failure, which must be short. */
+    protected final void answer(CompletableFuture<? extends Reply> pending, Function<Throwable, Reply> explain) {
+        answering = true;
+        pending.whenComplete((reply, failure) -> {
+            if (failure != null) onEventLoop(() -> deliverFailure(failure, explain));
+            else prepare(reply, explain);
+        });
+    }
+
+    /** Runs on the thread that completed the answer, which may be the one that applies the log: it must be brief. */
+    private void prepare(Reply reply, Function<Throwable, Reply> explain) {
+        RenderedReply rendered;
+        try {
+            rendered = new RenderedReply(reply, channel.alloc());
+        } catch (RuntimeException refused) {
+            onEventLoop(() -> deliverFailure(refused, explain));
+            return;
+        }
+        CompletableFuture<Void> ready =
+                rendered.isLarge() ? CompletableFuture.runAsync(rendered::render, Workers.POOL) : completedFuture(null);
+        ready.whenComplete((done, failure) -> {
+            if (failure != null) onEventLoop(() -> deliverFailure(failure, explain));
+            else if (!onEventLoop(() -> deliver(rendered, explain))) rendered.discard();
+        });
+    }
+
+    private void deliver(RenderedReply rendered, Function<Throwable, Reply> explain) {
+        try {
+            rendered.render();
+        } catch (CinnabarException refused) {
+            deliverFailure(refused, explain);
+            return;
+        }
+        write(rendered);
+    }
+
+    private void deliverFailure(Throwable failure, Function<Throwable, Reply> explain) {
+        var rendered = new RenderedReply(explain.apply(CinnabarException.unwrap(failure)), channel.alloc());
+        rendered.render();
+        write(rendered);
+    }
+
+    private void write(RenderedReply rendered) {
+        if (!channel.isActive()) {
+            rendered.discard();
+            return;
+        }
+        long bytes = rendered.writeTo(context);
+        context.flush();
+        stall.progressed();
+        if (StallWatch.unsentBytes(channel) > 0) holdUntilSent(rendered.claim(), bytes);
+        else rendered.claim().release();
+        answering = false;
+        resume();
+    }
+
+    private void holdUntilSent(Budget.Claim claim, long bytes) {
+        // Only a small reply comes this far without asking the budget. It cannot be taken back now.
+        if (claim.bytes() == 0 && bytes <= Budget.SMALL_BYTES_MAX && !Budget.REPLIES.hasRoom(bytes)) {
+            meters.overloaded.increment();
+            close();
+            return;
+        }
+        claim.force(bytes);
+        unsentReplies++;
+        context.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
+            claim.release();
+            onEventLoop(() -> {
+                unsentReplies--;
+                stall.progressed();
+                resume();
+            });
+        });
+    }
+
+    /** Always a task of its own, so the event loop's shared arrays are never used by two calls at once. */
+    private boolean onEventLoop(Runnable task) {
+        try {
+            channel.eventLoop().execute(() -> {
+                try {
+                    task.run();
+                } catch (RuntimeException | OutOfMemoryError failure) {
+                    fail(failure);
+                }
+            });
+            return true;
+        } catch (RejectedExecutionException nodeIsStopping) {
+            return false;
+        }
+    }
+
+    @Override
+    public final void handlerAdded(ChannelHandlerContext context) {
+        this.context = context;
+        channel.config().setRecvByteBufAllocator(ONE_READ);
+        channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
+        meters.opened();
+    }
+
+    @Override
+    public final void channelRead(ChannelHandlerContext context, Object message) {
+        var input = (ByteBuf) message;
+        try {
+            byte[] bytes = INPUT.get();
+            while (input.isReadable() && !finishing && lostInput == null) {
+                int length = Math.min(input.readableBytes(), bytes.length);
+                input.readBytes(bytes, 0, length);
+                stall.received(length);
+                int consumed = backlog.isEmpty() && isReady() ? consume(bytes, 0, length) : 0;
+                if (consumed < length && !finishing) keep(bytes, consumed, length);
+            }
+        } finally {
+            input.release();
+        }
+        resume();
+    }
+
+    private void keep(byte[] bytes, int from, int to) {
+        try {
+            backlog.append(bytes, from, to);
+        } catch (CinnabarException refused) {
+            backlog.clear();
+            lostInput = refused;
+        }
+    }
+
+    /** Serves what has waited, then decides whether to read, wait or close. Every event ends here. */
+    private void resume() {
+        if (!channel.isActive()) return;
+        if (!backlog.isEmpty() && isReady()) {
+            backlog.dropBefore(consume(backlog.bytes(), backlog.start(), backlog.end()));
+        }
+        if (lostInput != null && isReady()) {
+            meters.overloaded.increment();
+            refuseInput(lostInput);
+            finish();
+        }
+        boolean busy = answering || unsentReplies > 0;
+        if (finishing) {
+            backlog.clear();
+            abandonRequest();
+        }
+        if (!busy && inputEnded) {
+            close();
+            return;
+        }
+        if (!busy && finishing) endOutput();
+        boolean read = !busy || (backlog.isEmpty() && lostInput == null);
+        if (read != reading) {
+            reading = read;
+            channel.config().setAutoRead(read);
+        }
+        stall.setWaiting(unsentReplies > 0 || (!busy && (finishing || !backlog.isEmpty() || isMidRequest())));
+    }
+
+    /** Closing a socket with unread input resets it, and the last reply may be lost; so the client closes first. */
+    private void endOutput() {
+        if (!(channel instanceof DuplexChannel duplex)) close();
+        else if (!duplex.isOutputShutdown()) duplex.shutdownOutput();
+    }
+
+    @Override
+    public final void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event instanceof ChannelInputShutdownEvent) {
+            inputEnded = true;
+            resume();
+        }
+    }
+
+    @Override
+    public final void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
+        fail(failure);
+    }
+
+    @Override
+    public final void handlerRemoved(ChannelHandlerContext context) {
+        finishing = true;
+        backlog.clear();
+        abandonRequest();
+        stall.stop();
+        meters.closed();
+    }
+
+    private void onStall() {
+        if (!finishing || unsentReplies > 0) meters.stalled.increment();
+        close();
+    }
+
+    private void fail(Throwable failure) {
+        if (!(failure instanceof IOException)) LOG.error("closing a client's connection after a fault", failure);
+        close();
+    }
+
+    private void close() {
+        finishing = true;
+        channel.close();
+    }
+}

@@ -1,0 +1,18 @@
+package dev.cinnabar.gateway.flow;
+
+import java.io.IOException;
+import java.io.OutputStream;
+
+/** An answer that has been decided but not yet turned into bytes. */
+public interface Reply {
+    /** About how much {@link #writeTo} will write, and at least the memory that this object holds. */
+    long expectedBytes();
+
+    /** Called once, on any thread. */
+    void writeTo(OutputStream out) throws IOException;
+
+    /** Called on the event loop as the reply leaves. Returns what goes before its {@code writtenBytes}. */
+    default String open(long writtenBytes) {
+        return "";
+    }
+}

@@ -1,0 +1,105 @@
+package dev.cinnabar.gateway.http;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.gateway.flow.Budget;
+import io.netty.buffer.ByteBuf;
+import java.io.InputStream;
+import java.util.ArrayDeque;
+
+/**
+ * A request's body, paid for from the request budget as it arrives and until the request has been
+ * served. It is kept in small pieces, so a large one needs no large array, and it can be read once.
+ */
+final class Body {
+    static final long UNKNOWN_LENGTH = -1;
+
+    private static final int PIECE_BYTES = 16 << 10;
+
+    private final Budget.Claim claim = Budget.REQUESTS.claim();
+    private final ArrayDeque<byte[]> pieces = new ArrayDeque<>(1);
+    private final long declaredBytes;
+    private final int bytesMax;
+    private int length;
+    private int roomInLastPiece;
+
+    /** Fails at once if the declared length could not be taken. */
+    Body(long declaredBytes, int bytesMax) {
+        this.declaredBytes = declaredBytes;
+        this.bytesMax = bytesMax;
+        if (declaredBytes > bytesMax) throw tooLarge();
+        if (declaredBytes > 0) Budget.REQUESTS.requireRoom(declaredBytes);
+    }
+
+    void append(ByteBuf content) {
+        if (content.readableBytes() > bytesMax - length) throw tooLarge();
+        while (content.isReadable()) {
+            if (roomInLastPiece == 0) addPiece();
+            byte[] piece = pieces.getLast();
+            int part = Math.min(roomInLastPiece, content.readableBytes());
+            content.readBytes(piece, piece.length - roomInLastPiece, part);
+            roomInLastPiece -= part;
+            length += part;
+        }
+    }
+
+    int length() {
+        return length;
+    }
+
+    byte[] bytes() {
+        if (pieces.size() == 1 && roomInLastPiece == 0) return pieces.remove();
+        var bytes = new byte[length];
+        for (int at = 0; at < length; at += PIECE_BYTES) {
+            System.arraycopy(pieces.remove(), 0, bytes, at, Math.min(PIECE_BYTES, length - at));
+        }
+        return bytes;
+    }
+
+    /** Lets go of each piece once it is read, so the body and what is parsed from it are not both held whole. */
+    InputStream stream() {
+        return new InputStream() {
+            private int position;
+
+            @Override
+            public int read() {
+                var one = new byte[1];
+                return read(one, 0, 1) < 0 ? -1 : Byte.toUnsignedInt(one[0]);
+            }
+
+            @Override
+            public int read(byte[] into, int offset, int wanted) {
+                if (position == length) return -1;
+                int start = position % PIECE_BYTES;
+                int part = Math.min(wanted, Math.min(PIECE_BYTES - start, length - position));
+                System.arraycopy(pieces.getFirst(), start, into, offset, part);
+                position += part;
+                if (start + part == PIECE_BYTES) pieces.remove();
+                return part;
+            }
+        };
+    }
+
+    /** Pays for the parsed request, where that is larger than its body: one of many short keys is. */
+    void holdAtLeast(long bytes) {
+        if (bytes > claim.bytes()) claim.resize(bytes);
+    }
+
+    void release() {
+        pieces.clear();
+        claim.release();
+    }
+
+    private void addPiece() {
+        int size = declaredBytes == UNKNOWN_LENGTH ? PIECE_BYTES : (int) Math.min(PIECE_BYTES, declaredBytes - length);
+        claim.resize(claim.bytes() + size);
+        pieces.add(new byte[size]);
+        roomInLastPiece = size;
+    }
+
+    private CinnabarException tooLarge() {
+        if (bytesMax == 0) return new CinnabarException(ErrorCode.BAD_REQUEST, "this request takes no body; send none");
+        return new CinnabarException(
+                ErrorCode.TOO_LARGE, "the body is past this request's limit of " + bytesMax + " bytes; split it");
+    }
+}

@@ -1,0 +1,56 @@
+package dev.cinnabar.gateway.http;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.read.Reads;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a read demands of the node's state before it may be answered.
+ *
+ * @param database the only one that may answer, or null for any
+ */
+record Freshness(
+        long minIndex,
+        boolean consistent,
+        Duration timeout,
+        @Nullable String database) {
+    private static final Duration TIMEOUT_DEFAULT = Duration.ofSeconds(5);
+    private static final Duration TIMEOUT_MAX = Duration.ofMinutes(5);
+    private static final Pattern DATABASE_ID = Pattern.compile("[0-9a-fA-F]{32}");
+
+    static Freshness of(Query query) {
+        String database = query.text("database");
+        if (database != null && !DATABASE_ID.matcher(database).matches()) {
+            throw query.invalid("database", "is no database id; copy the 32 digits of a Cinnabar-Database header");
+        }
+        return new Freshness(
+                query.number("min_index", 0, Long.MAX_VALUE, 0),
+                query.flag("consistent"),
+                query.duration("timeout", TIMEOUT_MAX, TIMEOUT_DEFAULT),
+                database);
+    }
+
+    CompletableFuture<Void> await(Reads reads) {
+        // Checked before the wait too: another database's index may never come.
+        Head head = database == null ? null : reads.head();
+        if (head != null) requireDatabase(head.database());
+        CompletableFuture<Void> applied = minIndex > 0 ? reads.awaitIndex(minIndex, timeout) : completedFuture(null);
+        return consistent ? CompletableFuture.allOf(reads.awaitConsistent(timeout), applied) : applied;
+    }
+
+    void requireDatabase(DatabaseId actual) {
+        if (database == null || database.equalsIgnoreCase(actual.toString())) return;
+        throw new CinnabarException(
+                ErrorCode.WRONG_DATABASE,
+                "this node serves database " + actual + ", not " + database
+                        + "; check the address, or forget the other database's indexes and read again");
+    }
+}

@@ -1,0 +1,217 @@
+package dev.cinnabar.gateway.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Text;
+import dev.cinnabar.gateway.flow.Budget;
+import dev.cinnabar.gateway.flow.Connection;
+import dev.cinnabar.gateway.flow.ConnectionMeters;
+import dev.cinnabar.gateway.flow.Workers;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpObject;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.ReferenceCountUtil;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Speaks HTTP/1.1 to one client.
+ *
+ * <p>A request is refused as soon as its fault shows, which may be before its body. The rest of
+ * the body is then read and dropped, because many clients look for a response only after sending.
+ */
+final class HttpConnection extends Connection {
+    private static final byte[] CONTINUE = "HTTP/1.1 100 Continue\r\n\r\n".getBytes(UTF_8);
+    /** Past this, reconnecting is cheaper for a client than sending a body that nobody wants. */
+    private static final int DROPPED_BODY_BYTES_MAX = 64 << 10;
+    /** A decoder keeps a buffer as long as the longest line it has seen, so it is replaced after a long head. */
+    private static final int ORDINARY_HEAD_BYTES_MAX = 1 << 10;
+
+    private final Routes routes;
+    private final RequestTimers timers;
+    private final Budget.Claim headClaim = Budget.REQUESTS.claim();
+    private RequestDecoder decoder = new RequestDecoder();
+    /** Bytes of the current request that were not its body. */
+    private long framingBytes;
+    /** The request that is arriving, from its head until its end. */
+    private @Nullable Exchange exchange;
+    /** The same, unless it has been refused. */
+    private @Nullable Request request;
+
+    HttpConnection(Channel channel, ConnectionMeters meters, Routes routes, RequestTimers timers) {
+        super(channel, meters);
+        this.routes = routes;
+        this.timers = timers;
+    }
+
+    @Override
+    protected int consume(byte[] bytes, int from, int to) {
+        ByteBuf input = Unpooled.wrappedBuffer(bytes).setIndex(from, to);
+        while (input.isReadable() && isReady()) {
+            int start = input.readerIndex();
+            if (!isMidRequest() && (bytes[start] == '\r' || bytes[start] == '\n')) {
+                input.skipBytes(1); // Some clients add a line end after a body. It starts no request.
+                continue;
+            }
+            List<Object> parts = decoder.step(context(), input);
+            framingBytes += input.readerIndex() - start;
+            if (parts.isEmpty() && input.readerIndex() == start) break;
+            for (Object part : parts) {
+                if (!isFinishing()) take((HttpObject) part);
+                ReferenceCountUtil.release(part);
+            }
+            parts.clear();
+        }
+        payForHead();
+        return input.readerIndex();
+    }
+
+    private void take(HttpObject part) {
+        if (part.decoderResult().isFailure()) {
+            String reason = CinnabarException.describe(part.decoderResult().cause());
+            refuseInput(new CinnabarException(
+                    ErrorCode.BAD_REQUEST, "this is not a valid HTTP/1.1 request: " + Text.quote(reason)));
+            return;
+        }
+        if (part instanceof HttpRequest head) begin(head);
+        if (part instanceof HttpContent content) append(content.content());
+        if (part instanceof LastHttpContent) end();
+    }
+
+    private void begin(HttpRequest head) {
+        var target = Target.of(head.uri());
+        Route route = routes.find(head.method(), target.path());
+        var begun = new Exchange(head, route, timers);
+        exchange = begun;
+        List<String> codings = head.headers().getAll(HttpHeaderNames.TRANSFER_ENCODING);
+        if (!codings.isEmpty() && !String.join(",", codings).equalsIgnoreCase("chunked")) {
+            refuseAndClose(
+                    begun, new CinnabarException(ErrorCode.BAD_REQUEST, "the only Transfer-Encoding is chunked"));
+            return;
+        }
+        long declaredBytes = codings.isEmpty() ? HttpUtil.getContentLength(head, 0L) : Body.UNKNOWN_LENGTH;
+        boolean waitsToSend = declaredBytes != 0 && HttpUtil.is100ContinueExpected(head);
+        Response refusal = route == null
+                ? routes.refusal(head.method(), target.path())
+                : admit(head, target, route, declaredBytes);
+        if (refusal == null) {
+            if (waitsToSend) send(CONTINUE, CONTINUE.length);
+            return;
+        }
+        if (waitsToSend || declaredBytes == Body.UNKNOWN_LENGTH || declaredBytes > DROPPED_BODY_BYTES_MAX) {
+            begun.makeLast();
+        }
+        respond(begun, completedFuture(refusal));
+        if (waitsToSend) finish(); // There is no telling whether its body will come.
+    }
+
+    /** Returns why the request cannot go ahead, or null. */
+    private @Nullable Response admit(HttpRequest head, Target target, Route route, long declaredBytes) {
+        try {
+            Query query = Query.parse(target.query(), route);
+            request = new Request(target, query, head.headers(), new Body(declaredBytes, route.bodyBytesMax()));
+            return null;
+        } catch (CinnabarException refused) {
+            return routes.failure(route, refused);
+        }
+    }
+
+    private void append(ByteBuf content) {
+        framingBytes -= content.readableBytes();
+        if (request == null) return;
+        try {
+            request.body().append(content);
+        } catch (CinnabarException refused) {
+            dropRequest();
+            requireNonNull(exchange).makeLast();
+            respond(exchange, failedFuture(refused));
+        }
+    }
+
+    private void end() {
+        Exchange ended = requireNonNull(exchange);
+        Request whole = request;
+        exchange = null;
+        request = null;
+        if (whole != null) respond(ended, serve(requireNonNull(ended.route()), whole, framingBytes));
+        if (framingBytes > ORDINARY_HEAD_BYTES_MAX) decoder = new RequestDecoder();
+        framingBytes = 0;
+        if (!ended.keepsAlive()) finish();
+    }
+
+    private static CompletableFuture<Response> serve(Route route, Request request, long framingBytes) {
+        Body body = request.body();
+        CompletableFuture<Request> start = completedFuture(request);
+        Function<Request, CompletableFuture<Response>> endpoint = whole -> {
+            // A request may wait for minutes, and its head waits with it.
+            if (framingBytes > ORDINARY_HEAD_BYTES_MAX) body.holdAtLeast(headBytes(framingBytes));
+            return route.endpoint().serve(whole);
+        };
+        CompletableFuture<Response> response = Workers.isWorthMoving(body.length())
+                ? start.thenComposeAsync(endpoint, Workers.POOL)
+                : start.thenCompose(endpoint);
+        return response.whenComplete((served, failure) -> body.release());
+    }
+
+    private void respond(Exchange to, CompletableFuture<Response> response) {
+        answer(response.thenApply(to::reply), failure -> to.reply(routes.failure(to.route(), failure)));
+    }
+
+    /** The head of a request that is still arriving is held by the decoder, and must be counted like a backlog. */
+    private void payForHead() {
+        if (!isReady() && isMidRequest()) return;
+        try {
+            headClaim.resize(headBytes(framingBytes));
+        } catch (CinnabarException refused) {
+            refuseInput(refused);
+        }
+    }
+
+    /** Framing past what a head may have is that of chunks, which nothing keeps. */
+    private static long headBytes(long framingBytes) {
+        return Math.min(framingBytes, 2 * RequestDecoder.PART_BYTES_MAX);
+    }
+
+    @Override
+    protected void refuseInput(CinnabarException why) {
+        boolean alreadyRefused = exchange != null && request == null;
+        if (alreadyRefused) finish();
+        else refuseAndClose(exchange == null ? new Exchange(timers) : exchange, why);
+    }
+
+    private void refuseAndClose(Exchange refused, CinnabarException why) {
+        dropRequest();
+        refused.makeLast();
+        respond(refused, failedFuture(why));
+        finish();
+    }
+
+    @Override
+    protected boolean isMidRequest() {
+        return framingBytes > 0;
+    }
+
+    @Override
+    protected void abandonRequest() {
+        dropRequest();
+        headClaim.release();
+    }
+
+    private void dropRequest() {
+        if (request != null) request.body().release();
+        request = null;
+    }
+}

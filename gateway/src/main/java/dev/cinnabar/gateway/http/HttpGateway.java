@@ -1,0 +1,26 @@
+package dev.cinnabar.gateway.http;
+
+import dev.cinnabar.core.node.Node;
+import dev.cinnabar.gateway.flow.ConnectionMeters;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.netty.channel.Channel;
+import java.util.function.Supplier;
+
+/** Serves a node's HTTP API. */
+public final class HttpGateway {
+    private final Routes routes;
+    private final ConnectionMeters connections;
+    private final RequestTimers timers;
+
+    /** {@code prometheusText} is called for each scrape of {@code /metrics}, never on an event loop. */
+    public HttpGateway(Node node, MeterRegistry meters, Supplier<String> prometheusText) {
+        routes = new Routes(node, prometheusText);
+        connections = new ConnectionMeters(meters, "http");
+        timers = new RequestTimers(meters);
+    }
+
+    /** Takes over a newly accepted connection. */
+    public void serve(Channel channel) {
+        channel.pipeline().addLast(new HttpConnection(channel, connections, routes, timers));
+    }
+}

@@ -1,0 +1,55 @@
+package dev.cinnabar.gateway.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.node.Node;
+import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.gateway.flow.Workers;
+import dev.cinnabar.gateway.json.Answers;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+
+/** What a node says of itself to operators, load balancers and Prometheus. */
+final class MonitorEndpoints {
+    private static final String PROMETHEUS_TYPE = "text/plain; version=0.0.4; charset=utf-8";
+
+    private final Node node;
+    private final Supplier<String> prometheusText;
+
+    MonitorEndpoints(Node node, Supplier<String> prometheusText) {
+        this.node = node;
+        this.prometheusText = prometheusText;
+    }
+
+    CompletableFuture<Response> status() {
+        NodeStatus status = node.status();
+        Head head = status.head();
+        Response response = Response.json(Answers.status(status));
+        return completedFuture(head == null ? response : response.at(head.database(), head.index()));
+    }
+
+    CompletableFuture<Response> health() {
+        return completedFuture(Response.json(Answers.affirm("alive")));
+    }
+
+    CompletableFuture<Response> readiness() {
+        String notReady = node.status().notReady();
+        return completedFuture(
+                notReady == null
+                        ? Response.json(Answers.affirm("ready"))
+                        : Response.error(ErrorCode.UNAVAILABLE, notReady));
+    }
+
+    CompletableFuture<Response> metrics() {
+        return CompletableFuture.supplyAsync(
+                () -> {
+                    byte[] text = prometheusText.get().getBytes(UTF_8);
+                    return Response.of(HttpResponseStatus.OK, PROMETHEUS_TYPE, text, 0, text.length);
+                },
+                Workers.POOL);
+    }
+}

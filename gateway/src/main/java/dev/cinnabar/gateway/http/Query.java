@@ -1,0 +1,113 @@
+package dev.cinnabar.gateway.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Text;
+import dev.cinnabar.gateway.json.Names;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** A request's query parameters, all of them known to its route and each given once. */
+final class Query {
+    private static final Query EMPTY = new Query(Map.of());
+    private static final Pattern DIGITS = Pattern.compile("[0-9]{1,19}");
+    private static final Pattern DURATION = Pattern.compile("([0-9]{1,9})(ms|s|m)");
+
+    private final Map<String, byte[]> values;
+
+    private Query(Map<String, byte[]> values) {
+        this.values = values;
+    }
+
+    /** Decodes as forms do, and so as every HTTP library encodes: {@code +} is a space. */
+    static Query parse(String query, Route route) {
+        if (query.isEmpty()) return EMPTY;
+        var values = new HashMap<String, byte[]>();
+        for (String pair : query.replace('+', ' ').split("&", -1)) {
+            if (pair.isEmpty()) continue;
+            String[] parts = pair.split("=", 2);
+            String name = new String(Target.unescape(parts[0]), UTF_8);
+            if (!route.parameters().contains(name)) throw unknown(name, route);
+            if (values.put(name, Target.unescape(parts.length == 2 ? parts[1] : "")) != null) {
+                throw Names.repeated("query parameter", name);
+            }
+        }
+        return new Query(values);
+    }
+
+    @Nullable
+    String text(String name) {
+        byte[] value = values.get(name);
+        return value == null ? null : new String(value, UTF_8);
+    }
+
+    /** The bytes of {@code NAME} or {@code NAME_base64}; empty if neither is given. */
+    byte[] bytes(String name) {
+        String base64Name = name + "_base64";
+        String base64 = text(base64Name);
+        if (base64 == null) return values.getOrDefault(name, new byte[0]);
+        if (values.containsKey(name)) throw invalid(base64Name, "is given beside " + name + "; give only one");
+        try {
+            // A space was a plus that nobody escaped. The URL-safe alphabet is natural here too.
+            return Base64.getDecoder()
+                    .decode(base64.replace(' ', '+').replace('-', '+').replace('_', '/'));
+        } catch (IllegalArgumentException e) {
+            throw invalid(base64Name, "is not base64");
+        }
+    }
+
+    long number(String name, long min, long max, long otherwise) {
+        String text = text(name);
+        if (text == null) return otherwise;
+        // Nineteen digits fit an unsigned long; those past a signed one come out negative.
+        long number = DIGITS.matcher(text).matches() ? Long.parseUnsignedLong(text) : -1;
+        if (number < min || number > max) throw invalid(name, "must be a whole number from " + min + " to " + max);
+        return number;
+    }
+
+    boolean flag(String name) {
+        String text = text(name);
+        if (text == null || text.equals("false")) return false;
+        if (text.equals("true")) return true;
+        throw invalid(name, "must be true or false");
+    }
+
+    Duration duration(String name, Duration max, Duration otherwise) {
+        String text = text(name);
+        if (text == null) return otherwise;
+        Matcher parts = DURATION.matcher(text);
+        if (parts.matches()) {
+            long count = Long.parseLong(parts.group(1));
+            Duration duration = switch (parts.group(2)) {
+                case "ms" -> Duration.ofMillis(count);
+                case "s" -> Duration.ofSeconds(count);
+                default -> Duration.ofMinutes(count);
+            };
+            if (duration.compareTo(max) <= 0) return duration;
+        }
+        throw invalid(name, "must be a duration such as 500ms or 5s, and at most " + max.toMinutes() + "m");
+    }
+
+    CinnabarException invalid(String name, String complaint) {
+        return new CinnabarException(
+                ErrorCode.BAD_REQUEST, name + "=" + Text.quote(requireNonNull(values.get(name))) + " " + complaint);
+    }
+
+    private static CinnabarException unknown(String name, Route route) {
+        if (route.access() == Route.Access.WRITE && Names.asksForExpiry(name)) {
+            return Names.unsupported(name, "key expiry");
+        }
+        if (route.access() == Route.Access.READ && name.equals("at")) {
+            return Names.unsupported(name, "reads of the past");
+        }
+        return Names.unknown("query parameter", name, route.parameters());
+    }
+}

@@ -1,0 +1,88 @@
+package dev.cinnabar.gateway.http;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.read.Item;
+import dev.cinnabar.core.read.ListRequest;
+import dev.cinnabar.core.read.ReadResult;
+import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.gateway.json.Answers;
+import dev.cinnabar.gateway.json.Requests;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+
+/** Reads of one key, of several, and of a listing. */
+final class ReadEndpoints {
+    static final List<String> PARAMETERS = List.of("min_index", "consistent", "timeout", "database");
+    static final List<String> LIST_PARAMETERS = Stream.concat(
+                    Stream.of("prefix", "prefix_base64", "limit", "cursor", "values"), PARAMETERS.stream())
+            .toList();
+
+    private static final int PAGE_ITEMS_DEFAULT = 1000;
+    /** What a key takes on the heap besides its bytes. */
+    private static final int KEY_OVERHEAD_BYTES = 64;
+
+    private final Reads reads;
+
+    ReadEndpoints(Reads reads) {
+        this.reads = reads;
+    }
+
+    CompletableFuture<Response> value(Request request) {
+        Key key = request.target().key();
+        return read(request, List.of(key)).thenApply(result -> {
+            Item item = result.items().get(0);
+            Response response =
+                    item == null ? Response.notFound("there is no key " + key) : ValueResponse.of(request, item);
+            return response.at(result.database(), result.index());
+        });
+    }
+
+    CompletableFuture<Response> values(Request request) {
+        List<Key> keys = Requests.keys(request.body().stream());
+        request.body()
+                .holdAtLeast(keys.stream()
+                        .mapToLong(key -> key.length() + KEY_OVERHEAD_BYTES)
+                        .sum());
+        return read(request, keys)
+                .thenApply(result -> Response.json(Answers.expectedBytes(result), out -> Answers.write(result, out))
+                        .at(result.database(), result.index()));
+    }
+
+    CompletableFuture<Response> list(Request request) {
+        Query query = request.query();
+        byte[] prefix = query.bytes("prefix");
+        if (prefix.length > Limits.KEY_BYTES_MAX) {
+            throw new CinnabarException(
+                    ErrorCode.BAD_REQUEST,
+                    "the prefix is longer than any key; use at most " + Limits.KEY_BYTES_MAX + " bytes");
+        }
+        int limit = (int) query.number("limit", 1, Limits.READ_KEYS_MAX, PAGE_ITEMS_DEFAULT);
+        String cursor = query.text("cursor");
+        var wanted = new ListRequest(
+                prefix, limit, cursor == null || cursor.isEmpty() ? null : cursor, query.flag("values"));
+        var freshness = Freshness.of(query);
+        return freshness.await(reads).thenCompose(fresh -> reads.list(wanted)).thenApply(page -> {
+            freshness.requireDatabase(page.database());
+            if (page.index() < freshness.minIndex()) {
+                throw new CinnabarException(
+                        ErrorCode.GONE,
+                        "this cursor's listing shows index " + page.index()
+                                + ", which is before min_index; list again");
+            }
+            return Response.json(Answers.expectedBytes(page), out -> Answers.write(page, out))
+                    .at(page.database(), page.index());
+        });
+    }
+
+    private CompletableFuture<ReadResult> read(Request request, List<Key> keys) {
+        var freshness = Freshness.of(request.query());
+        return freshness.await(reads).thenCompose(fresh -> reads.read(keys)).thenApply(result -> {
+            freshness.requireDatabase(result.database());
+            return result;
+        });
+    }
+}

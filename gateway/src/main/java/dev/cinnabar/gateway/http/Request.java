@@ -1,0 +1,13 @@
+package dev.cinnabar.gateway.http;
+
+import io.netty.handler.codec.http.HttpHeaders;
+import org.jspecify.annotations.Nullable;
+
+/** A request that matched a route, as its endpoint sees it. */
+record Request(Target target, Query query, HttpHeaders headers, Body body) {
+    /** A header's value, with those of repeated lines joined by commas; or null. */
+    @Nullable
+    String header(CharSequence name) {
+        return headers.contains(name) ? String.join(",", headers.getAll(name)) : null;
+    }
+}

@@ -1,0 +1,114 @@
+package dev.cinnabar.gateway.http;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.gateway.json.Answers;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.Arrays;
+import java.util.Locale;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What an endpoint answers. No header ever holds a client's text. */
+final class Response {
+    private static final Logger LOG = LoggerFactory.getLogger(Response.class);
+    private static final String JSON = "application/json";
+
+    interface Content {
+        void writeTo(OutputStream out) throws IOException;
+    }
+
+    private final HttpResponseStatus status;
+    private final StringBuilder headers = new StringBuilder(192);
+    private final long expectedBytes;
+    private final Content content;
+
+    private Response(HttpResponseStatus status, long expectedBytes, Content content) {
+        this.status = status;
+        this.expectedBytes = expectedBytes;
+        this.content = content;
+    }
+
+    static Response of(HttpResponseStatus status, String type, byte[] bytes, int offset, int length) {
+        // A part is copied, so that it does not keep the whole alive while it waits.
+        byte[] part = length == bytes.length ? bytes : Arrays.copyOfRange(bytes, offset, offset + length);
+        return new Response(status, length, out -> out.write(part)).typed(type);
+    }
+
+    static Response json(byte[] json) {
+        return of(HttpResponseStatus.OK, JSON, json, 0, json.length);
+    }
+
+    /** JSON that is written later, off the event loop if it is large. Not for HEAD, which needs the true length. */
+    static Response json(long expectedBytes, Content content) {
+        return new Response(HttpResponseStatus.OK, expectedBytes, content).typed(JSON);
+    }
+
+    static Response notModified() {
+        return new Response(HttpResponseStatus.NOT_MODIFIED, 0, out -> {});
+    }
+
+    static Response notFound(String message) {
+        return error(HttpResponseStatus.NOT_FOUND, "not_found", message);
+    }
+
+    static Response error(HttpResponseStatus status, String code, String message) {
+        byte[] json = Answers.error(code, message);
+        return of(status, JSON, json, 0, json.length);
+    }
+
+    static Response error(ErrorCode code, String message) {
+        HttpResponseStatus status = switch (code) {
+            case BAD_REQUEST -> HttpResponseStatus.BAD_REQUEST;
+            case TOO_LARGE -> HttpResponseStatus.REQUEST_ENTITY_TOO_LARGE;
+            case CONDITION_FAILED -> HttpResponseStatus.PRECONDITION_FAILED;
+            case GONE, WRONG_DATABASE -> HttpResponseStatus.GONE;
+            case UNAVAILABLE, OVERLOADED, OUTCOME_UNKNOWN, DAMAGED, CANNOT_START ->
+                HttpResponseStatus.SERVICE_UNAVAILABLE;
+        };
+        Response response = error(status, code.name().toLowerCase(Locale.ROOT), message);
+        boolean retryIsSafe = code == ErrorCode.UNAVAILABLE || code == ErrorCode.OVERLOADED;
+        return retryIsSafe ? response.header("Retry-After", "1") : response;
+    }
+
+    static Response failure(Throwable failure) {
+        if (failure instanceof CinnabarException known) return error(known.code(), CinnabarException.describe(known));
+        LOG.error("an HTTP request failed unexpectedly", failure);
+        return error(
+                HttpResponseStatus.INTERNAL_SERVER_ERROR, "internal", "the node met a fault of its own; see its log");
+    }
+
+    Response header(String name, String value) {
+        headers.append(name).append(": ").append(value).append("\r\n");
+        return this;
+    }
+
+    /** Says which state of which database this answer shows. */
+    Response at(DatabaseId database, long index) {
+        return header("Cinnabar-Index", Long.toString(index)).header("Cinnabar-Database", database.toString());
+    }
+
+    HttpResponseStatus status() {
+        return status;
+    }
+
+    /** Whole lines, each with its CRLF. */
+    CharSequence headers() {
+        return headers;
+    }
+
+    long expectedBytes() {
+        return expectedBytes;
+    }
+
+    Content content() {
+        return content;
+    }
+
+    private Response typed(String type) {
+        return header("Content-Type", type).header("X-Content-Type-Options", "nosniff");
+    }
+}

@@ -1,0 +1,94 @@
+package dev.cinnabar.gateway.http;
+
+import static dev.cinnabar.gateway.http.Route.Access.MONITOR;
+import static dev.cinnabar.gateway.http.Route.Access.READ;
+import static dev.cinnabar.gateway.http.Route.Access.WRITE;
+import static io.netty.handler.codec.http.HttpMethod.DELETE;
+import static io.netty.handler.codec.http.HttpMethod.GET;
+import static io.netty.handler.codec.http.HttpMethod.HEAD;
+import static io.netty.handler.codec.http.HttpMethod.POST;
+import static io.netty.handler.codec.http.HttpMethod.PUT;
+
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.Text;
+import dev.cinnabar.core.node.Node;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Everything that this node's API offers, and what it says to the rest. */
+final class Routes {
+    private static final String TXN_PATH = "/v1/txn";
+    private static final int JSON_BYTES_MAX = Limits.TRANSACTION_BYTES_MAX;
+
+    private final Node node;
+    private final Map<String, List<Route>> byPath = new HashMap<>();
+
+    Routes(Node node, Supplier<String> prometheusText) {
+        this.node = node;
+        var reads = new ReadEndpoints(node.reads());
+        var monitor = new MonitorEndpoints(node, prometheusText);
+        for (HttpMethod method : List.of(GET, HEAD)) {
+            add(new Route(method, Route.KEY_PATH, READ, ReadEndpoints.PARAMETERS, 0, reads::value));
+            add(new Route(method, "/v1/status", MONITOR, List.of(), 0, request -> monitor.status()));
+            add(new Route(method, "/healthz", MONITOR, List.of(), 0, request -> monitor.health()));
+            add(new Route(method, "/readyz", MONITOR, List.of(), 0, request -> monitor.readiness()));
+            add(new Route(method, "/metrics", MONITOR, List.of(), 0, request -> monitor.metrics()));
+        }
+        add(new Route(POST, "/v1/get", READ, ReadEndpoints.PARAMETERS, JSON_BYTES_MAX, reads::values));
+        add(new Route(GET, "/v1/list", READ, ReadEndpoints.LIST_PARAMETERS, 0, reads::list));
+        node.writes().map(WriteEndpoints::new).ifPresent(writes -> {
+            add(new Route(PUT, Route.KEY_PATH, WRITE, List.of("flags"), Limits.VALUE_BYTES_MAX, writes::put));
+            add(new Route(DELETE, Route.KEY_PATH, WRITE, List.of(), 0, writes::delete));
+            add(new Route(POST, TXN_PATH, WRITE, List.of(), JSON_BYTES_MAX, writes::transaction));
+        });
+    }
+
+    @Nullable
+    Route find(HttpMethod method, String path) {
+        for (Route route : at(path)) {
+            if (route.method().equals(method)) return route;
+        }
+        return null;
+    }
+
+    /** The answer to a request for which {@link #find} has nothing. */
+    Response refusal(HttpMethod method, String path) {
+        List<Route> others = at(path);
+        if (others.isEmpty() && !path.equals(TXN_PATH)) {
+            String known = String.join(", ", new TreeSet<>(byPath.keySet()));
+            return Response.notFound("there is no route " + Text.quote(path) + "; this node has " + known);
+        }
+        String allowed = others.stream().map(route -> route.method().name()).collect(Collectors.joining(", "));
+        boolean write = path.equals(TXN_PATH)
+                || (path.startsWith(Route.KEY_PREFIX) && (method.equals(PUT) || method.equals(DELETE)));
+        String message = write && node.writes().isEmpty()
+                ? "this node is a " + node.status().role().label() + " and only serves reads; send writes to a root"
+                : Text.quote(method.name()) + " is not allowed here; use " + allowed;
+        return Response.error(HttpResponseStatus.METHOD_NOT_ALLOWED, "method_not_allowed", message)
+                .header("Allow", allowed);
+    }
+
+    /** The answer to a request that failed. That of a read says where the node stands, like any other. */
+    Response failure(@Nullable Route route, Throwable failure) {
+        Response response = Response.failure(failure);
+        Head head = route != null && route.access() == READ ? node.reads().head() : null;
+        return head == null ? response : response.at(head.database(), head.index());
+    }
+
+    private List<Route> at(String path) {
+        return byPath.getOrDefault(path.startsWith(Route.KEY_PREFIX) ? Route.KEY_PATH : path, List.of());
+    }
+
+    private void add(Route route) {
+        byPath.computeIfAbsent(route.path(), path -> new ArrayList<>()).add(route);
+    }
+}

@@ -1,0 +1,57 @@
+package dev.cinnabar.gateway.http;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.Entry;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.core.log.Op;
+import dev.cinnabar.core.write.Condition;
+import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.core.write.Writes;
+import dev.cinnabar.gateway.json.Answers;
+import dev.cinnabar.gateway.json.Requests;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** Puts, deletes and transactions, on a root. */
+final class WriteEndpoints {
+    /** What an op or a condition takes on the heap besides its key and value. */
+    private static final int OP_OVERHEAD_BYTES = 160;
+
+    private final Writes writes;
+
+    WriteEndpoints(Writes writes) {
+        this.writes = writes;
+    }
+
+    CompletableFuture<Response> put(Request request) {
+        if (request.headers().contains(HttpHeaderNames.CONTENT_RANGE)) {
+            throw new CinnabarException(
+                    ErrorCode.BAD_REQUEST, "a PUT replaces the whole value; send it without Content-Range");
+        }
+        Key key = request.target().key();
+        int flags = (int) request.query().number("flags", 0, Requests.FLAGS_MAX, 0);
+        List<Condition> conditions = EntityTags.conditions(request, key);
+        Op put = Op.Put.of(key, request.body().bytes(), flags, Entry.NO_DEADLINE);
+        return write(new WriteRequest(conditions, List.of(put)));
+    }
+
+    CompletableFuture<Response> delete(Request request) {
+        Key key = request.target().key();
+        return write(new WriteRequest(EntityTags.conditions(request, key), List.of(new Op.Delete(key))));
+    }
+
+    CompletableFuture<Response> transaction(Request request) {
+        EntityTags.requireNoConditions(request);
+        WriteRequest write = Requests.transaction(request.body().stream());
+        long parts = (long) write.conditions().size() + write.ops().size();
+        request.body().holdAtLeast(parts * OP_OVERHEAD_BYTES);
+        return write(write);
+    }
+
+    private CompletableFuture<Response> write(WriteRequest request) {
+        return writes.write(request)
+                .thenApply(result -> Response.json(Answers.written(result)).at(result.database(), result.index()));
+    }
+}
