@@ -1,0 +1,81 @@
+package dev.cinnabar.replica;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.core.node.Node;
+import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.Parts;
+import dev.cinnabar.replication.follow.Follower;
+import dev.cinnabar.replication.link.AddressBook;
+import dev.cinnabar.replication.link.Links;
+import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.replication.wire.Identity;
+import dev.cinnabar.store.Store;
+import dev.cinnabar.store.files.DataDirectory;
+import dev.cinnabar.store.state.Retention;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A replica: follows a root or another replica, and keeps everything. */
+public final class ReplicaNode implements Node {
+    public static final int DEFAULT_WEIGHT = 100;
+
+    private final Parts parts;
+    private final Follower follower;
+    private final ReplicaService service;
+
+    public static ReplicaNode start(
+            NodeContext context, Retention retention, List<Address.Tcp> upstreams, @Nullable Listener peer) {
+        return start(context, retention, upstreams, peer, DEFAULT_WEIGHT);
+    }
+
+    /** {@code weight} is its share of a relay's fetches, beside that relay's other replicas. */
+    public static ReplicaNode start(
+            NodeContext context,
+            Retention retention,
+            List<Address.Tcp> upstreams,
+            @Nullable Listener peer,
+            int weight) {
+        return Parts.build(parts -> new ReplicaNode(parts, context, retention, upstreams, peer, weight));
+    }
+
+    private ReplicaNode(
+            Parts parts,
+            NodeContext context,
+            Retention retention,
+            List<Address.Tcp> upstreams,
+            @Nullable Listener peer,
+            int weight) {
+        this.parts = parts;
+        DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.REPLICA), DataDirectory::close);
+        Store store = parts.add(new Store(data, context.memoryBytes()), Store::close);
+        Identity self = ReplicaService.identity(context, data, peer, weight);
+        var links = new Links(context.network(), self, new AddressBook(data));
+        follower =
+                parts.add(new Follower(store, links, () -> List.of(links.connected()), changes -> {}), Follower::close);
+        parts.add(links, Links::close);
+        service = parts.add(
+                new ReplicaService(context, self, store, retention, follower.origin(), peer), ReplicaService::close);
+        follower.start(service::announce, context.onFatal());
+        links.connectTo(Set.copyOf(upstreams));
+    }
+
+    @Override
+    public Reads reads() {
+        return service.reads();
+    }
+
+    @Override
+    public NodeStatus status() {
+        return service.status(follower.upstream(), null, follower.problem(), Map.of());
+    }
+
+    @Override
+    public void close() {
+        parts.close();
+    }
+}

@@ -1,0 +1,88 @@
+package dev.cinnabar.replica;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.StoreService;
+import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.replication.serve.Origin;
+import dev.cinnabar.replication.serve.PeerServer;
+import dev.cinnabar.replication.wire.Identity;
+import dev.cinnabar.store.Store;
+import dev.cinnabar.store.files.DataDirectory;
+import dev.cinnabar.store.read.ValueSource;
+import dev.cinnabar.store.state.Retention;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Serves a store that keeps every value, wherever its transactions come from: reads, and the peer port. */
+public final class ReplicaService implements AutoCloseable {
+    private final Store store;
+    private final StoreService service;
+    private final @Nullable PeerServer server;
+
+    /** The caller closes {@code store} and {@code data} after this. */
+    public ReplicaService(
+            NodeContext context,
+            DataDirectory data,
+            Store store,
+            Retention retention,
+            Origin origin,
+            @Nullable Listener peer) {
+        this(context, identity(context, data, peer, ReplicaNode.DEFAULT_WEIGHT), store, retention, origin, peer);
+    }
+
+    ReplicaService(
+            NodeContext context,
+            Identity self,
+            Store store,
+            Retention retention,
+            Origin origin,
+            @Nullable Listener peer) {
+        this.store = store;
+        service = new StoreService(context, self.role(), store, retention, origin, disk -> ValueSource.STORED);
+        if (peer == null) {
+            server = null;
+        } else {
+            var values = new StoredValues(store, service.disk(), context.meters());
+            server = new PeerServer(self, store, origin, service.disk(), values, context.meters());
+            peer.serve(server::serve);
+        }
+    }
+
+    static Identity identity(NodeContext context, DataDirectory data, @Nullable Listener peer, int weight) {
+        return new Identity(
+                data.nodeId(),
+                data.role(),
+                context.name(),
+                peer == null ? null : (Address.Tcp) peer.address(),
+                "",
+                weight);
+    }
+
+    public Reads reads() {
+        return service.reads();
+    }
+
+    public NodeStatus status(
+            @Nullable String upstream,
+            @Nullable String notReady,
+            @Nullable String problem,
+            Map<String, Object> details) {
+        Head head = store.head();
+        return service.status(head == null ? 0 : head.keys(), upstream, notReady, problem, details);
+    }
+
+    /** Passes a change of the origin's freshness downstream now, and not at the next heartbeat. */
+    public void announce() {
+        if (server != null) server.announce();
+    }
+
+    @Override
+    public void close() {
+        if (server != null) server.close();
+        service.close();
+    }
+}

@@ -1,0 +1,261 @@
+package dev.cinnabar.replication.follow;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.cinnabar.core.ByteReader;
+import dev.cinnabar.core.ByteWriter;
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.replication.link.Links;
+import dev.cinnabar.replication.link.Routes;
+import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.wire.Message;
+import dev.cinnabar.replication.wire.Session;
+import dev.cinnabar.store.Store;
+import dev.cinnabar.store.Threads;
+import dev.cinnabar.store.state.Change;
+import dev.cinnabar.store.state.View;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps a store in step with an upstream, on a thread of its own: it carries out what
+ * {@link UpstreamChoice} decides, and is the store's only source of transactions.
+ */
+public final class Follower implements Links.Observer, AutoCloseable {
+    private static final long TICK_MILLIS = 250;
+    private static final long RETRY_MILLIS = 500;
+    /** So that a restarted node can say how stale it is, even if the last write was long ago. */
+    private static final String AS_OF_NOTE = "as-of";
+
+    private static final long AS_OF_NOTE_MILLIS = 30_000;
+    private static final Logger LOG = LoggerFactory.getLogger(Follower.class);
+
+    private final Store store;
+    private final Links links;
+    private final Routes routes;
+    private final Consumer<List<Change>> beforeCommit;
+    private final UpstreamChoice choice;
+    private final Copier copier;
+    private final Staleness staleness;
+    private final UpstreamOrigin origin;
+    private final Semaphore wakeups = new Semaphore(0);
+    private final AtomicBoolean news = new AtomicBoolean(true);
+    private final ExecutorService thread = Threads.pool("follower", 1, 1);
+    private volatile @Nullable Subscription subscription;
+    private volatile @Nullable String problem = "connecting to an upstream";
+    private Runnable onFreshness = () -> {};
+    private UpstreamChoice.Plan plan = new UpstreamChoice.Wait("");
+    private long plannedMillis;
+    private long progressMillis;
+    private long notedAsOfMillis;
+    private long warnedMillis = -UpstreamChoice.STALE_MILLIS;
+
+    /** {@code beforeCommit} sees the changes of each write just before readers can. */
+    public Follower(Store store, Links links, Routes routes, Consumer<List<Change>> beforeCommit) {
+        this.store = store;
+        this.links = links;
+        this.routes = routes;
+        this.beforeCommit = beforeCommit;
+        choice = new UpstreamChoice(links.self());
+        copier = new Copier(store);
+        origin = new UpstreamOrigin(links.self().role());
+        notedAsOfMillis = readAsOfNote();
+        staleness = new Staleness(notedAsOfMillis);
+        publish(null);
+        links.observe(this);
+    }
+
+    /** {@code onFreshness} runs after each heartbeat from upstream has been taken in. */
+    public void start(Runnable onFreshness, Consumer<Throwable> onFatal) {
+        this.onFreshness = onFreshness;
+        CompletableFuture.runAsync(this::run, thread).whenComplete((done, bug) -> {
+            if (bug != null) onFatal.accept(CinnabarException.unwrap(bug));
+        });
+    }
+
+    public UpstreamOrigin origin() {
+        return origin;
+    }
+
+    /** The address being followed, or null. */
+    public @Nullable String upstream() {
+        Upstream followed = origin.upstream();
+        return followed == null ? null : followed.address().toString();
+    }
+
+    /** Why it is not following, or null if it is. */
+    public @Nullable String problem() {
+        return problem;
+    }
+
+    @Override
+    public void changed() {
+        news.set(true);
+        wakeups.release();
+    }
+
+    @Override
+    public void notice(Session from, Message notice) {
+        Subscription current = subscription;
+        if (current != null && current.upstream().session() == from) current.notice(notice);
+    }
+
+    /** Close the links first, so that no request is waited for. */
+    @Override
+    public void close() {
+        thread.shutdown();
+        wakeups.release();
+        Threads.stop(thread);
+    }
+
+    private void run() {
+        while (!thread.isShutdown()) {
+            boolean replan = news.getAndSet(false) || nowMillis() - plannedMillis >= TICK_MILLIS;
+            if (replan) plan();
+            boolean busy = act();
+            if (replan) onFreshness.run();
+            if (!busy) sleep();
+        }
+        copier.abandon();
+        noteAsOf(1);
+    }
+
+    private void plan() {
+        Upstream current = upstreamOf(plan);
+        plannedMillis = nowMillis();
+        plan = choice.choose(routes.groups(), store.head(), current == null ? null : current.nodeId(), plannedMillis);
+        Upstream followed = plan instanceof UpstreamChoice.Follow follow ? follow.upstream() : null;
+        Subscription open = subscription;
+        if (open != null
+                && (followed == null || followed.session() != open.upstream().session())) unsubscribe();
+        if (plan instanceof UpstreamChoice.Wait wait) waiting(wait.why());
+        publish(followed);
+        noteAsOf(AS_OF_NOTE_MILLIS);
+    }
+
+    /** Returns true if there may be more to do at once. */
+    private boolean act() {
+        Upstream upstream = upstreamOf(plan);
+        if (upstream == null) return false;
+        try {
+            if (plan instanceof UpstreamChoice.Follow) return follow(upstream);
+            if (copier.step(upstream)) news.set(true);
+            else problem = copier.progress();
+        } catch (CinnabarException e) {
+            unsubscribe();
+            long pause = e.code() == ErrorCode.DAMAGED ? UpstreamChoice.STALE_MILLIS : RETRY_MILLIS;
+            choice.refuse(upstream.nodeId(), "cannot be followed: " + e.getMessage(), nowMillis() + pause);
+            news.set(true);
+        }
+        return true;
+    }
+
+    private boolean follow(Upstream upstream) {
+        Head own = requireNonNull(store.head());
+        Subscription open = subscription;
+        if (open == null) open = subscribe(upstream, own);
+        List<byte[]> encoded = open.take();
+        if (encoded.isEmpty()) {
+            if (requireNonNull(upstream.head()).index() <= own.index()) progressMillis = nowMillis();
+            if (nowMillis() - progressMillis < UpstreamChoice.STALE_MILLIS) return false;
+            throw new CinnabarException(ErrorCode.DAMAGED, "it is ahead but has sent nothing for 30 s");
+        }
+        List<LogRecord> records = Chain.verify(own, encoded);
+        store.commit(draft -> {
+            records.forEach(draft::append);
+            beforeCommit.accept(draft.changes());
+        });
+        open.applied(encoded);
+        progressMillis = nowMillis();
+        publish(upstream);
+        return true;
+    }
+
+    private Subscription subscribe(Upstream upstream, Head own) {
+        copier.abandon();
+        var opened = new Subscription(upstream, wakeups::release);
+        subscription = opened;
+        opened.start(own);
+        progressMillis = nowMillis();
+        problem = null;
+        LOG.info("following the {} from index {}", upstream, own.index());
+        return opened;
+    }
+
+    private void unsubscribe() {
+        Subscription open = subscription;
+        subscription = null;
+        if (open != null) open.cancel();
+    }
+
+    private void waiting(String objections) {
+        String failures = links.failures();
+        String why =
+                Stream.of(objections, failures).filter(text -> !text.isEmpty()).collect(Collectors.joining("; "));
+        problem = why.isEmpty() ? "connecting to an upstream" : "no upstream can be followed: " + why;
+        if (objections.isEmpty() || nowMillis() - warnedMillis < UpstreamChoice.STALE_MILLIS) return;
+        // An upstream that is itself still starting is no cause for a warning.
+        if (store.head() == null && objections.endsWith("no full copy yet")) return;
+        warnedMillis = nowMillis();
+        LOG.warn("{}", problem);
+    }
+
+    private void publish(@Nullable Upstream followed) {
+        Head own = store.head();
+        if (own != null && followed != null) staleness.heard(followed.heartbeat(), own);
+        else if (own != null) staleness.reached(own);
+        origin.publish(followed, staleness);
+    }
+
+    private long readAsOfNote() {
+        if (store.head() == null) return 0;
+        try (View view = store.view()) {
+            byte[] note = view.note(AS_OF_NOTE);
+            return note == null
+                    ? 0
+                    : ByteReader.checked(note, "the note of staleness").varLong();
+        }
+    }
+
+    private void noteAsOf(long ifNewerByMillis) {
+        long asOf = staleness.asOfMillis();
+        if (asOf - notedAsOfMillis < ifNewerByMillis || store.head() == null) return;
+        notedAsOfMillis = asOf;
+        try {
+            store.commit(draft ->
+                    draft.note(AS_OF_NOTE, new ByteWriter().varLong(asOf).toCheckedBytes()));
+        } catch (CinnabarException e) {
+            LOG.warn("{}", e.getMessage());
+        }
+    }
+
+    private void sleep() {
+        try {
+            if (wakeups.tryAcquire(TICK_MILLIS, TimeUnit.MILLISECONDS)) wakeups.drainPermits();
+        } catch (InterruptedException e) {
+            thread.shutdown();
+        }
+    }
+
+    private static @Nullable Upstream upstreamOf(UpstreamChoice.Plan plan) {
+        if (plan instanceof UpstreamChoice.Follow follow) return follow.upstream();
+        return plan instanceof UpstreamChoice.TakeCopy copy ? copy.upstream() : null;
+    }
+
+    private static long nowMillis() {
+        return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
+    }
+}

@@ -1,0 +1,121 @@
+package dev.cinnabar.replication.follow;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.cinnabar.core.Head;
+import dev.cinnabar.replication.link.Rendezvous;
+import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.wire.Freshness;
+import dev.cinnabar.replication.wire.Identity;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Decides whose log to follow. It does no I/O and is told the time; confined to the follower's thread. */
+final class UpstreamChoice {
+    /** Outlasts a Raft election, so a change of leader does not move every tier at once. */
+    static final long STALE_MILLIS = 30_000;
+    /** A copy is costly, so an upstream that still has the log is given this long to show up. */
+    static final long COPY_PATIENCE_MILLIS = 2000;
+
+    sealed interface Plan {}
+
+    record Follow(Upstream upstream) implements Plan {}
+
+    record TakeCopy(Upstream upstream) implements Plan {}
+
+    /** {@code why} is empty if no upstream is connected. */
+    record Wait(String why) implements Plan {}
+
+    private record Refusal(String why, long untilMillis) {}
+
+    private final Identity self;
+    private final Map<Long, Refusal> refusals = new HashMap<>();
+    private long logLastSeenMillis = Long.MAX_VALUE;
+
+    UpstreamChoice(Identity self) {
+        this.self = self;
+    }
+
+    /** Passes over an upstream for a while. */
+    void refuse(long nodeId, String why, long untilMillis) {
+        refusals.put(nodeId, new Refusal(why, untilMillis));
+    }
+
+    /**
+     * @param own null on a node with no state yet
+     * @param current the node whose log is being followed or copied, if any
+     */
+    Plan choose(List<List<Upstream>> groups, @Nullable Head own, @Nullable Long current, long nowMillis) {
+        refusals.values().removeIf(refusal -> refusal.untilMillis() <= nowMillis);
+        var objections = new ArrayList<String>();
+        for (List<Upstream> group : groups) {
+            var usable = new ArrayList<Upstream>();
+            for (Upstream upstream : Rendezvous.rank(group, Long.rotateLeft(self.nodeId(), 32))) {
+                boolean isCurrent = current != null && current == upstream.nodeId();
+                String objection = objection(upstream, own, isCurrent);
+                if (objection != null) objections.add("the " + upstream + " " + objection);
+                else usable.add(isCurrent ? 0 : usable.size(), upstream);
+            }
+            if (!usable.isEmpty()) return chooseAmong(usable, own, nowMillis);
+        }
+        logLastSeenMillis = Long.MAX_VALUE;
+        return new Wait(String.join("; ", objections));
+    }
+
+    private Plan chooseAmong(List<Upstream> usable, @Nullable Head own, long nowMillis) {
+        long freshest = usable.stream().mapToLong(UpstreamChoice::asOf).max().orElseThrow();
+        List<Upstream> fresh = usable.stream()
+                .filter(upstream -> freshest - asOf(upstream) < STALE_MILLIS)
+                .toList();
+        if (own == null) return new TakeCopy(fresh.get(0));
+        // A stale upstream is still worth following for as long as it is ahead.
+        Optional<Upstream> withLog = Stream.concat(
+                        fresh.stream(), usable.stream().filter(upstream -> index(upstream) > own.index()))
+                .filter(upstream -> upstream.heartbeat().logFrom() <= own.index() + 1)
+                .findFirst();
+        if (withLog.isPresent()) {
+            logLastSeenMillis = Long.MAX_VALUE;
+            return new Follow(withLog.get());
+        }
+        logLastSeenMillis = Math.min(logLastSeenMillis, nowMillis);
+        if (nowMillis - logLastSeenMillis >= COPY_PATIENCE_MILLIS) return new TakeCopy(fresh.get(0));
+        return new Wait("no upstream still has the log from index " + (own.index() + 1));
+    }
+
+    private @Nullable String objection(Upstream upstream, @Nullable Head own, boolean isCurrent) {
+        Head head = upstream.head();
+        List<Long> path = upstream.heartbeat().freshness().path();
+        if (self.role().holdsAllValues() && !upstream.identity().role().holdsAllValues()) {
+            return "keeps only a cache; give a replica a root or another replica as --upstream";
+        }
+        if (path.contains(self.nodeId())) return "gets its log from this node";
+        if (path.size() + 1 >= Freshness.HOPS_MAX) return "is too far from the root";
+        if (head == null) return "has no full copy yet";
+        if (own != null && !head.database().equals(own.database())) {
+            return "holds database %s and this data directory holds %s; correct --upstream, or give this node an empty --data"
+                    .formatted(head.database(), own.database());
+        }
+        if (own != null && head.index() == own.index() && !head.equals(own)) {
+            return "has another history at index %d; give whichever node is wrong an empty --data"
+                    .formatted(own.index());
+        }
+        Refusal refusal = refusals.get(upstream.nodeId());
+        if (refusal != null) return refusal.why();
+        // The log that is being followed runs ahead of its heartbeats.
+        if (own != null && head.index() < own.index() && !isCurrent) return "is behind this node";
+        return null;
+    }
+
+    private static long asOf(Upstream upstream) {
+        return upstream.heartbeat().freshness().asOfMillis();
+    }
+
+    private static long index(Upstream upstream) {
+        return requireNonNull(upstream.head()).index();
+    }
+}

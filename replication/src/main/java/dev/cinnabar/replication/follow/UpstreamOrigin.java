@@ -1,0 +1,90 @@
+package dev.cinnabar.replication.follow;
+
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.serve.Origin;
+import dev.cinnabar.replication.wire.Freshness;
+import dev.cinnabar.replication.wire.LogMessage;
+import dev.cinnabar.replication.wire.Message;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The {@link Origin} of every node but a root: what its {@link Follower} last published, and questions passed up the tree. */
+public final class UpstreamOrigin implements Origin {
+    private static final Duration TIMEOUT = Duration.ofSeconds(10);
+
+    private final boolean passesLogThrough;
+    private final IndexRequests indexRequests = new IndexRequests(this::askIndex);
+    private volatile Freshness freshness = new Freshness(0, 0, List.of());
+    private volatile @Nullable Upstream upstream;
+
+    /** A relay keeps only a short log, and passes requests for older parts to its upstream. */
+    UpstreamOrigin(Role role) {
+        passesLogThrough = role == Role.RELAY;
+    }
+
+    /** The node whose log is being followed. */
+    public @Nullable Upstream upstream() {
+        return upstream;
+    }
+
+    void publish(@Nullable Upstream followed, Staleness staleness) {
+        List<Long> path = followed == null
+                ? List.of()
+                : Stream.concat(Stream.of(followed.nodeId()), followed.heartbeat().freshness().path().stream())
+                        .toList();
+        upstream = followed;
+        freshness = new Freshness(staleness.rootIndex(), staleness.asOfMillis(), path);
+    }
+
+    @Override
+    public Freshness freshness() {
+        return freshness;
+    }
+
+    @Override
+    public CompletableFuture<Long> committedIndex(int hops) {
+        return indexRequests.request(hops);
+    }
+
+    @Override
+    public long olderLogFrom() {
+        Upstream followed = upstream;
+        return passesLogThrough && followed != null ? followed.heartbeat().logFrom() : Long.MAX_VALUE;
+    }
+
+    @Override
+    public CompletableFuture<LogMessage.Batch> olderLog(LogMessage.ReadLog request) {
+        if (!passesLogThrough) return Origin.super.olderLog(request);
+        var passed = new LogMessage.ReadLog(request.database(), request.after(), request.hops() + 1);
+        return passUp(passed, request.hops(), LogMessage.Batch.class);
+    }
+
+    private CompletableFuture<Long> askIndex(int hops) {
+        return passUp(new LogMessage.ReadIndex(hops + 1), hops, LogMessage.Index.class)
+                .thenApply(LogMessage.Index::index)
+                .exceptionallyCompose(failure -> failedFuture(
+                        hops > 0
+                                ? failure
+                                : new CinnabarException(
+                                        ErrorCode.UNAVAILABLE,
+                                        "a consistent read needs the root, which cannot be asked (%s); retry, or read without consistent"
+                                                .formatted(CinnabarException.describe(failure)))));
+    }
+
+    private <T extends Message> CompletableFuture<T> passUp(Message request, int hops, Class<T> replyType) {
+        Upstream followed = upstream;
+        if (followed == null || hops >= Freshness.HOPS_MAX) {
+            return failedFuture(
+                    new CinnabarException(ErrorCode.UNAVAILABLE, "a node on the way to the root has no upstream"));
+        }
+        return followed.session().call(request, replyType, TIMEOUT);
+    }
+}

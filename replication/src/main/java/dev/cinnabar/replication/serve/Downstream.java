@@ -1,0 +1,7 @@
+package dev.cinnabar.replication.serve;
+
+import dev.cinnabar.replication.wire.Identity;
+import dev.cinnabar.replication.wire.Session;
+
+/** A connected peer that has said who it is. */
+public record Downstream(Identity identity, Session session) {}
