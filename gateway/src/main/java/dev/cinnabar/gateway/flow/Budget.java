@@ -51,7 +51,9 @@ public final class Budget {
         return heldBytes.get() + bytes <= ceilingFor(bytes);
     }
 
+    /** Every listener calls this; the first one registers. */
     void report(MeterRegistry meters) {
+        if (meters.find("cinnabar.client.buffered").tag("kind", kind).gauge() != null) return;
         Gauge.builder("cinnabar.client.buffered", this, Budget::heldBytes)
                 .description("Bytes of requests being served, and of replies not yet sent")
                 .baseUnit("bytes")

@@ -278,6 +278,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     public final void userEventTriggered(ChannelHandlerContext context, Object event) {
         if (event instanceof ChannelInputShutdownEvent) {
             inputEnded = true;
+            if (answering || unsentReplies > 0) HalfClosure.keepWritable(channel);
             resume();
         }
     }
