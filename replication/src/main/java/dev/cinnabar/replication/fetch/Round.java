@@ -71,27 +71,20 @@ final class Round {
 
     private void askInMessages(Upstream upstream, List<Wanted> values) {
         int from = 0;
-        long bytes = 0;
-        for (int i = 0; i < values.size(); i++) {
-            int more = ValueMessage.bytes(values.get(i).ref);
-            if (bytes + more > ValueMessage.BYTES_MAX) {
-                ask(upstream, values.subList(from, i));
-                from = i;
-                bytes = 0;
-            }
-            bytes += more;
+        for (var fetch : ValueMessage.Fetch.split(
+                keep, values.stream().map(wanted -> wanted.ref).toList())) {
+            ask(upstream, fetch, values.subList(from, from + fetch.refs().size()));
+            from += fetch.refs().size();
         }
-        ask(upstream, values.subList(from, values.size()));
     }
 
-    private void ask(Upstream upstream, List<Wanted> values) {
+    private void ask(Upstream upstream, ValueMessage.Fetch fetch, List<Wanted> values) {
         values.forEach(wanted -> wanted.asking++);
         long sentNanos = System.nanoTime();
         long hedgeNanos = fetcher.sending(upstream);
         boolean canHedge = values.stream().anyMatch(wanted -> !wanted.untried.isEmpty());
         var hedge = canHedge ? loop.schedule(() -> hedge(values), hedgeNanos, TimeUnit.NANOSECONDS) : null;
-        var fetch = new ValueMessage.Fetch(
-                keep, values.stream().map(wanted -> wanted.ref).toList());
+
         upstream.session()
                 .call(fetch, ValueMessage.Values.class, Duration.ofNanos(Math.max(1, leftNanos())))
                 .whenCompleteAsync(

@@ -26,6 +26,7 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** All of a node's {@link Link}s. Add observers before the first {@link #connectTo}. */
 public final class Links implements AutoCloseable {
@@ -46,7 +47,7 @@ public final class Links implements AutoCloseable {
     /** Resolving a name may block for many seconds, so pings do not share these threads. */
     private final ScheduledThreadPoolExecutor resolver = new ScheduledThreadPoolExecutor(4, Threads.named("connect"));
 
-    private final ScheduledFuture<?> pings;
+    private @Nullable ScheduledFuture<?> pings;
     private volatile Function<ValueMessage.Fetch, CompletableFuture<ValueMessage.Values>> lookups =
             fetch -> failedFuture(new CinnabarException(ErrorCode.BAD_REQUEST, "this node holds no shard"));
     private volatile List<Upstream> connected = List.of();
@@ -57,8 +58,6 @@ public final class Links implements AutoCloseable {
         this.book = book;
         resolver.setKeepAliveTime(10, TimeUnit.SECONDS);
         resolver.allowCoreThreadTimeOut(true);
-        pings = network.loops()
-                .scheduleWithFixedDelay(() -> links.values().forEach(Link::ping), 1, 1, TimeUnit.SECONDS);
     }
 
     public void observe(Observer observer) {
@@ -73,6 +72,9 @@ public final class Links implements AutoCloseable {
     /** Opens and closes links until there is one for each of these addresses. */
     public synchronized void connectTo(Set<Address.Tcp> addresses) {
         if (resolver.isShutdown() || addresses.equals(links.keySet())) return;
+        if (pings == null)
+            pings = network.loops()
+                    .scheduleWithFixedDelay(() -> links.values().forEach(Link::ping), 1, 1, TimeUnit.SECONDS);
         for (Address.Tcp address : List.copyOf(links.keySet())) {
             if (!addresses.contains(address))
                 requireNonNull(links.remove(address)).close();
@@ -121,7 +123,7 @@ public final class Links implements AutoCloseable {
 
     @Override
     public synchronized void close() {
-        pings.cancel(false);
+        if (pings != null) pings.cancel(false);
         connectTo(Set.of());
         resolver.shutdownNow();
     }

@@ -4,6 +4,7 @@ import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.ValueRef;
+import java.util.ArrayList;
 import java.util.List;
 
 /** The messages that move single values. */
@@ -22,6 +23,21 @@ public sealed interface ValueMessage extends Message {
      * @param keep false for a listing, whose values are neither cached nor prefetched
      */
     record Fetch(boolean keep, List<ValueRef> refs) implements ValueMessage {
+        /** As few messages as ask for all of these, in order. */
+        public static List<Fetch> split(boolean keep, List<ValueRef> refs) {
+            var parts = new ArrayList<Fetch>();
+            int from = 0;
+            long bytes = 0;
+            for (int i = 0; i < refs.size(); i++) {
+                bytes += ValueMessage.bytes(refs.get(i));
+                if (i + 1 < refs.size() && bytes + ValueMessage.bytes(refs.get(i + 1)) <= BYTES_MAX) continue;
+                parts.add(new Fetch(keep, refs.subList(from, i + 1)));
+                from = i + 1;
+                bytes = 0;
+            }
+            return parts;
+        }
+
         public long bytes() {
             return refs.stream().mapToLong(ValueMessage::bytes).sum();
         }

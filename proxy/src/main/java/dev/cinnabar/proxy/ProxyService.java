@@ -1,0 +1,181 @@
+package dev.cinnabar.proxy;
+
+import dev.cinnabar.core.Shard;
+import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.core.read.Tier;
+import dev.cinnabar.proxy.cache.CacheSettings;
+import dev.cinnabar.proxy.cache.CacheUpkeep;
+import dev.cinnabar.proxy.cache.ValueCache;
+import dev.cinnabar.proxy.site.Site;
+import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.Parts;
+import dev.cinnabar.replication.StoreService;
+import dev.cinnabar.replication.follow.Follower;
+import dev.cinnabar.replication.link.Links;
+import dev.cinnabar.replication.link.Routes;
+import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.serve.Origin;
+import dev.cinnabar.replication.wire.Answer;
+import dev.cinnabar.replication.wire.Message;
+import dev.cinnabar.replication.wire.Session;
+import dev.cinnabar.replication.wire.ValueMessage;
+import dev.cinnabar.store.Store;
+import dev.cinnabar.store.Threads;
+import dev.cinnabar.store.files.DataDirectory;
+import dev.cinnabar.store.read.ByteBudget;
+import dev.cinnabar.store.state.Retention;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that a proxy does, and that a relay does too: it follows the log into the directory, caches
+ * values, takes prefetches, and answers lookups in its shard.
+ */
+public final class ProxyService {
+    /** What differs between the two roles. The service calls these only after {@link #start}. */
+    public interface Policy extends Routes, Misses {
+        /** The data centre's shard count, or 0 if it is not known. */
+        int shards();
+    }
+
+    private final Links links;
+    private final Policy policy;
+    private final Store store;
+    private final ValueCache cache;
+    private final CacheUpkeep upkeep;
+    private final Follower follower;
+    private final StoreService service;
+    private final ByteBudget lookupBudget = ByteBudget.ofHeap();
+    private final Counter prefetched;
+    private final Counter prefetchesLost;
+    private volatile int shards;
+
+    /** It adds its own parts to {@code parts}. */
+    public ProxyService(
+            Parts parts,
+            NodeContext context,
+            DataDirectory data,
+            Links links,
+            CacheSettings settings,
+            Retention retention,
+            Policy policy) {
+        this.links = links;
+        this.policy = policy;
+        MeterRegistry meters = context.meters();
+        store = parts.add(new Store(data, context.memoryBytes()), Store::close);
+        cache = parts.add(
+                new ValueCache(data.resolve("cache"), settings, store.memory(), InstantSource.system(), meters),
+                ValueCache::close);
+        upkeep = parts.add(new CacheUpkeep(cache, this::shard, meters), CacheUpkeep::close);
+        follower = parts.add(new Follower(store, links, policy, cache::written), Follower::close);
+        service = parts.add(
+                new StoreService(
+                        context,
+                        data.role(),
+                        store,
+                        retention,
+                        follower.origin(),
+                        disk -> new CachedValues(cache, policy, disk, meters)),
+                StoreService::close);
+        prefetched = prefetches(meters, "kept");
+        prefetchesLost = prefetches(meters, "dropped");
+    }
+
+    /** Starts following. The caller then gives the links their addresses, and closes them before this service's parts. */
+    public void start(Runnable onFreshness, Consumer<Throwable> onFatal) {
+        links.answerLookups(this::lookUp);
+        links.observe(new Links.Observer() {
+            @Override
+            public void changed() {
+                int count = policy.shards();
+                if (count > 0) shards = count;
+            }
+
+            @Override
+            public void notice(Session from, Message notice) {
+                if (notice instanceof ValueMessage.Prefetch prefetch) take(prefetch.values());
+            }
+        });
+        shards = policy.shards();
+        follower.start(onFreshness, onFatal);
+    }
+
+    public Reads reads() {
+        return service.reads();
+    }
+
+    public Store store() {
+        return store;
+    }
+
+    public Origin origin() {
+        return follower.origin();
+    }
+
+    public Executor disk() {
+        return service.disk();
+    }
+
+    /** Keeps values that another node of the data centre missed. Never blocks. */
+    public void take(List<ValueMessage.Prefetch.Named> values) {
+        for (ValueMessage.Prefetch.Named value : values) {
+            (cache.offer(value.ref(), value.bytes()) ? prefetched : prefetchesLost).increment();
+        }
+        upkeep.arrived();
+    }
+
+    /** Answers from this node's cache alone. */
+    public CompletableFuture<ValueMessage.Values> lookUp(ValueMessage.Fetch request) {
+        return lookupBudget.spend(
+                request.bytes(),
+                () -> Threads.supply(service.disk(), () -> {
+                    var answers = new ArrayList<Answer>(request.refs().size());
+                    for (byte[] value : cache.get(request.refs(), request.keep())) {
+                        answers.add(value == null ? Answer.Lacking.GONE : new Answer.Value(value, Tier.L2));
+                    }
+                    return new ValueMessage.Values(answers);
+                }));
+    }
+
+    /** Null until a relay has said how many shards there are. */
+    public @Nullable Shard shard() {
+        int count = shards;
+        return count == 0 ? null : Shard.ofHost(links.self().name(), count);
+    }
+
+    public NodeStatus status(Map<String, Object> roleDetails) {
+        Site site = Site.of(links.self(), links.connected());
+        var details = new LinkedHashMap<String, Object>();
+        details.put("cache_bytes", cache.bytes());
+        Shard shard = shard();
+        if (shard != null) details.putAll(Map.of("shard", shard.number(), "shards", shard.count()));
+        details.put("active_relays", addresses(site.activeRelays()));
+        details.put("standby_relays", addresses(site.otherRelays()));
+        details.putAll(roleDetails);
+        return service.status(cache.count(), follower.upstream(), null, follower.problem(), details);
+    }
+
+    private static List<String> addresses(List<Upstream> upstreams) {
+        return upstreams.stream()
+                .map(upstream -> upstream.address().toString())
+                .sorted()
+                .toList();
+    }
+
+    private static Counter prefetches(MeterRegistry meters, String outcome) {
+        return Counter.builder("cinnabar.prefetch.received")
+                .description("Values that a relay published to this node")
+                .tag("outcome", outcome)
+                .register(meters);
+    }
+}

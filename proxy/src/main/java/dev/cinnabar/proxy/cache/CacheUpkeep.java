@@ -1,0 +1,94 @@
+package dev.cinnabar.proxy.cache;
+
+import dev.cinnabar.core.Shard;
+import dev.cinnabar.store.Threads;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** A cache's background work: storing prefetches, recording uses, expiry, and giving disk space back. */
+public final class CacheUpkeep implements AutoCloseable {
+    private static final Duration PERIOD = Duration.ofMillis(500);
+    /** Prefetches gather this long, to share one write. */
+    private static final long ARRIVALS_MILLIS = 20;
+    /** Bounds what recording costs when reads from disk are many: a few percent of one core. */
+    private static final int USES_PER_PERIOD = 4096;
+
+    private static final long COMPACTION_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(3);
+    private static final long LAST_USES_NANOS = TimeUnit.SECONDS.toNanos(3);
+
+    private final ValueCache cache;
+    private final ScheduledExecutorService storing = Threads.timer("prefetch");
+    private final ScheduledExecutorService tidying = Threads.timer("cache");
+    private final ScheduledExecutorService compacting = Threads.timer("cache-compaction");
+    private final AtomicBoolean arrivalsDue = new AtomicBoolean();
+    private final AtomicLong diskBytes = new AtomicLong();
+    private long memoryUsesNanos = System.nanoTime();
+    private long nextCompactionNanos = System.nanoTime();
+
+    /** {@code shard} gives this host's shard, or null while that is not known. */
+    public CacheUpkeep(ValueCache cache, Supplier<@Nullable Shard> shard, MeterRegistry meters) {
+        this.cache = cache;
+        Threads.every(tidying, PERIOD, "tidy the cache", () -> tidy(shard.get()));
+        Threads.every(compacting, Duration.ofSeconds(1), "compact the cache", this::compact);
+        Gauge.builder("cinnabar.cache.disk.bytes", diskBytes::get)
+                .description("The size of the cache's table files")
+                .register(meters);
+    }
+
+    /** Call it after {@link ValueCache#offer}. */
+    public void arrived() {
+        if (arrivalsDue.getAndSet(true)) return;
+        try {
+            storing.schedule(
+                    () -> {
+                        arrivalsDue.set(false);
+                        cache.storeArrivals();
+                    },
+                    ARRIVALS_MILLIS,
+                    TimeUnit.MILLISECONDS);
+        } catch (RejectedExecutionException stopping) {
+            // A prefetch may be lost.
+        }
+    }
+
+    /** Records the last uses, so that the cache comes back knowing what was hot. */
+    @Override
+    public void close() {
+        cache.shelves().stopCompacting();
+        List.of(storing, tidying, compacting).forEach(Threads::stop);
+        long deadline = System.nanoTime() + LAST_USES_NANOS;
+        cache.recordMemoryUses(() -> System.nanoTime() - deadline > 0);
+    }
+
+    private void tidy(@Nullable Shard shard) {
+        if (shard != null) cache.setShard(shard);
+        cache.recordUses(USES_PER_PERIOD);
+        if (System.nanoTime() - memoryUsesNanos
+                >= TimeUnit.MILLISECONDS.toNanos(cache.policy().usePeriodMillis())) {
+            cache.recordMemoryUses(tidying::isShutdown);
+            memoryUsesNanos = System.nanoTime();
+        }
+        cache.tidy(tidying::isShutdown);
+    }
+
+    private void compact() {
+        Shelves shelves = cache.shelves();
+        diskBytes.set(shelves.diskBytes());
+        long start = System.nanoTime();
+        if (start - nextCompactionNanos < 0
+                || !cache.policy().worthCompacting(cache.bytes(), shelves.deletedBytes(), diskBytes.get())) return;
+        shelves.compact();
+        // It takes at most a twentieth of the time.
+        long end = System.nanoTime();
+        nextCompactionNanos = end + Math.max(COMPACTION_PAUSE_NANOS, 19 * (end - start));
+    }
+}

@@ -1,0 +1,223 @@
+package dev.cinnabar.proxy.cache;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.cinnabar.core.ByteWriter;
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Shard;
+import dev.cinnabar.store.engine.Batch;
+import dev.cinnabar.store.engine.Engine;
+import dev.cinnabar.store.engine.RocksEngine;
+import dev.cinnabar.store.engine.Rows;
+import dev.cinnabar.store.engine.Table;
+import dev.cinnabar.store.files.DurableFiles;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The cache's rows.
+ *
+ * <pre>
+ * table    row key                  row
+ * meta     "totals"                 {@link Totals}
+ * values   key | version i64        the value
+ * uses     key | version i64        {@link Use}
+ * shelves  shelf u8 | stamp i64     key | version i64
+ * </pre>
+ *
+ * <p>A use moves two small rows and leaves the value alone, and eviction reads only what it evicts.
+ * Any thread may read values and totals. One at a time stages changes, and then flushes them.
+ */
+final class Shelves implements AutoCloseable {
+    record Shelved(ValueId id, Use use) {}
+
+    private static final Table META = new Table("meta", Table.Access.LOOKUP);
+    private static final Table VALUES = new Table("values", Table.Access.LOOKUP);
+    private static final Table USES = new Table("uses", Table.Access.LOOKUP);
+    private static final Table SHELVES = new Table("shelves", Table.Access.QUEUE);
+    private static final List<Table> TABLES = List.of(META, VALUES, USES, SHELVES);
+    private static final byte[] TOTALS = "totals".getBytes(UTF_8);
+    private static final long ENGINE_MEMORY_BYTES = 32 << 20;
+    private static final Logger LOG = LoggerFactory.getLogger(Shelves.class);
+
+    private final Engine engine;
+    private final Map<ValueId, Optional<Use>> staged = new HashMap<>();
+    private final AtomicLong deletedBytes = new AtomicLong();
+    private volatile Totals totals;
+    private Batch batch = new Batch();
+
+    /** A damaged cache is thrown away: everything in it can be fetched again. */
+    static Shelves open(Path directory) {
+        try {
+            return new Shelves(directory);
+        } catch (CinnabarException e) {
+            if (e.code() != ErrorCode.DAMAGED) throw e;
+            LOG.warn("starting with an empty cache, because the one in {} is damaged", directory);
+        }
+        try {
+            DurableFiles.deleteTree(directory);
+        } catch (IOException e) {
+            throw new CinnabarException(
+                    ErrorCode.CANNOT_START, "cannot remove the damaged cache " + directory + "; remove it by hand", e);
+        }
+        return new Shelves(directory);
+    }
+
+    private Shelves(Path directory) {
+        engine = RocksEngine.open(directory, TABLES, ENGINE_MEMORY_BYTES, true);
+        try {
+            totals = Totals.decode(engine.get(META, TOTALS));
+        } catch (CinnabarException e) {
+            engine.close();
+            throw e;
+        }
+        deletedBytes.set(Math.max(0, diskBytes() - 2 * totals.bytes()));
+    }
+
+    Totals totals() {
+        return totals;
+    }
+
+    /** An element for each id, null where no value is held. Not yet checked against any digest. */
+    List<byte @Nullable []> values(List<ValueId> ids) {
+        return engine.getAll(VALUES, ids.stream().map(ValueId::encode).toList());
+    }
+
+    /** Looks up many at once, which is quicker than letting {@link #use} find them one by one. */
+    void preload(Collection<ValueId> ids) {
+        List<ValueId> missing =
+                ids.stream().filter(id -> !staged.containsKey(id)).toList();
+        List<byte @Nullable []> rows =
+                engine.getAll(USES, missing.stream().map(ValueId::encode).toList());
+        for (int i = 0; i < missing.size(); i++)
+            staged.put(missing.get(i), Optional.ofNullable(rows.get(i)).map(Use::decode));
+    }
+
+    /** As staged so far; null if the value is not held. */
+    @Nullable
+    Use use(ValueId id) {
+        if (!staged.containsKey(id)) preload(List.of(id));
+        return requireNonNull(staged.get(id)).orElse(null);
+    }
+
+    /** Adds a value, or moves one that is held. {@code value} may then be null. */
+    void put(ValueId id, Use use, byte @Nullable [] value) {
+        unshelve(id);
+        byte[] rowKey = id.encode();
+        if (value != null) batch.put(VALUES, rowKey, value);
+        batch.put(USES, rowKey, use.encode()).put(SHELVES, place(use.shelf(), use.stamp()), rowKey);
+        staged.put(id, Optional.of(use));
+        Totals.OfShelf shelf = totals.of(use.shelf());
+        shelf.add(1, CachePolicy.size(id.key(), use.length()));
+        shelf.firstStamp = Math.min(shelf.firstStamp, use.stamp());
+        totals.lastStamp = Math.max(totals.lastStamp, Math.max(use.stamp(), use.written()));
+    }
+
+    void remove(ValueId id) {
+        deletedBytes.addAndGet(unshelve(id));
+        byte[] rowKey = id.encode();
+        batch.delete(VALUES, rowKey).delete(USES, rowKey);
+        staged.put(id, Optional.empty());
+    }
+
+    /** Flushes, and then returns the values that have been longest on a shelf. */
+    List<Shelved> oldest(Shelf shelf, int countMax) {
+        flush();
+        Totals.OfShelf total = totals.of(shelf);
+        if (total.values == 0) return List.of();
+        var ids = new ArrayList<ValueId>();
+        engine.scan(
+                SHELVES,
+                place(shelf, total.firstStamp),
+                place(shelf, Long.MAX_VALUE),
+                (place, id) -> ids.add(ValueId.decode(id)) && ids.size() < countMax);
+        List<Shelved> oldest = withUses(ids);
+        if (!oldest.isEmpty()) total.firstStamp = oldest.get(0).use().stamp();
+        return oldest;
+    }
+
+    /** Flushes, and then returns held values in the order of their names. */
+    List<Shelved> after(@Nullable ValueId last, int countMax) {
+        flush();
+        var ids = new ArrayList<ValueId>();
+        engine.scan(
+                USES,
+                last == null ? new byte[0] : Rows.successor(last.encode()),
+                null,
+                (id, use) -> ids.add(ValueId.decode(id)) && ids.size() < countMax);
+        return withUses(ids);
+    }
+
+    void shelvedBy(@Nullable Shard shard) {
+        totals.shelvedBy = shard;
+        batch.put(META, TOTALS, totals.encode());
+    }
+
+    void flush() {
+        if (batch.size() > 0) engine.write(batch.put(META, TOTALS, totals.encode()));
+        batch = new Batch();
+        staged.clear();
+    }
+
+    /** Drops what is staged, after a failure. */
+    void rollBack() {
+        batch = new Batch();
+        staged.clear();
+        totals = Totals.decode(engine.get(META, TOTALS));
+    }
+
+    /** What has been removed since the last {@link #compact}. */
+    long deletedBytes() {
+        return deletedBytes.get();
+    }
+
+    long diskBytes() {
+        return TABLES.stream().mapToLong(engine::diskBytes).sum();
+    }
+
+    /** May run beside any other call. */
+    void compact() {
+        deletedBytes.set(0);
+        engine.compact();
+    }
+
+    void stopCompacting() {
+        engine.stopCompacting();
+    }
+
+    @Override
+    public void close() {
+        engine.close();
+    }
+
+    private List<Shelved> withUses(List<ValueId> ids) {
+        preload(ids);
+        return ids.stream().map(id -> new Shelved(id, requireNonNull(use(id)))).toList();
+    }
+
+    /** Returns the size that the value counted for. */
+    private long unshelve(ValueId id) {
+        Use old = use(id);
+        if (old == null) return 0;
+        long size = CachePolicy.size(id.key(), old.length());
+        batch.delete(SHELVES, place(old.shelf(), old.stamp()));
+        totals.of(old.shelf()).add(-1, -size);
+        return size;
+    }
+
+    private static byte[] place(Shelf shelf, long stamp) {
+        return new ByteWriter(1 + Long.BYTES).u8(shelf.code).i64(stamp).toBytes();
+    }
+}

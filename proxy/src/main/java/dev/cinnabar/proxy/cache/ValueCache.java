@@ -1,0 +1,217 @@
+package dev.cinnabar.proxy.cache;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.Shard;
+import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.store.memory.MemoryTier;
+import dev.cinnabar.store.state.Change;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A proxy's values on disk. Any thread may use it.
+ *
+ * <p>Reading takes no lock and writes nothing. Writers take turns, in short steps. A failure of its
+ * disk is logged and otherwise makes the cache look empty: no read and no transaction fails because of it.
+ */
+public final class ValueCache implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(ValueCache.class);
+    private static final long WARNING_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(30);
+
+    private final Shelves shelves;
+    private final CachePolicy policy;
+    private final MemoryTier memory;
+    private final PendingUses pending;
+    private final Arrivals arrivals = new Arrivals();
+    private final Keeper keeper;
+    private final ReentrantLock writing = new ReentrantLock(true);
+    private final AtomicLong warnedNanos = new AtomicLong(System.nanoTime() - WARNING_PAUSE_NANOS);
+    private boolean closed;
+
+    public ValueCache(
+            Path directory, CacheSettings settings, MemoryTier memory, InstantSource clock, MeterRegistry meters) {
+        this.memory = memory;
+        shelves = Shelves.open(directory);
+        policy = new CachePolicy(settings);
+        pending = new PendingUses(memory);
+        keeper = new Keeper(shelves, policy, pending, memory, clock, meters);
+        for (Shelf shelf : Shelf.values()) {
+            Gauge.builder("cinnabar.cache.bytes", () -> shelves.totals().of(shelf).bytes)
+                    .description("What the cached values count towards --cache-size")
+                    .tag("shelf", shelf.label())
+                    .register(meters);
+            Gauge.builder("cinnabar.cache.values", () -> shelves.totals().of(shelf).values)
+                    .description("Values in the cache on disk")
+                    .tag("shelf", shelf.label())
+                    .register(meters);
+        }
+    }
+
+    /**
+     * An element for each reference: its value, or null. Waits for the disk.
+     *
+     * @param counts whether this is a use of what it finds
+     */
+    public List<byte @Nullable []> get(List<ValueRef> refs, boolean counts) {
+        // Arrivals first: a value leaves them only after it has reached the disk.
+        var found = new ArrayList<byte @Nullable []>(refs.size());
+        for (ValueRef ref : refs) found.add(arrivals.get(ref));
+        List<ValueId> ids = refs.stream().map(ValueId::of).toList();
+        try {
+            List<byte @Nullable []> stored = shelves.values(ids);
+            for (int i = 0; i < refs.size(); i++) {
+                if (found.get(i) == null) found.set(i, stored.get(i));
+            }
+        } catch (CinnabarException e) {
+            warn(e);
+        }
+        for (int i = 0; i < refs.size(); i++) {
+            byte[] value = found.get(i);
+            if (value != null && !refs.get(i).matches(value)) found.set(i, null);
+            else if (value != null && counts) pending.add(ids.get(i));
+        }
+        return found;
+    }
+
+    /** Keeps values that were fetched for a read. Waits for the disk. */
+    public void put(Map<ValueRef, byte[]> fetched) {
+        step(() -> keep(fetched, 1));
+    }
+
+    /** Takes a prefetched value without waiting. Returns false if too many are already waiting for {@link #storeArrivals}. */
+    public boolean offer(ValueRef ref, byte[] value) {
+        return arrivals.offer(ref, value);
+    }
+
+    /** Takes the values of a write, just before readers can see it. Waits for the disk. */
+    public void written(List<Change> changes) {
+        storeArrivals();
+        step(() -> {
+            var ids = new ArrayList<ValueId>();
+            for (Change change : changes) {
+                if (change.before() != null)
+                    ids.add(new ValueId(change.key(), change.before().version()));
+            }
+            shelves.preload(ids);
+            changes.forEach(keeper::written);
+            keeper.trim();
+        });
+    }
+
+    /** Says which shard this host holds. Waits for the disk. */
+    public void setShard(Shard shard) {
+        step(() -> keeper.setShard(shard));
+    }
+
+    /** Values held, apart from superseded ones. */
+    public long count() {
+        return Arrays.stream(Shelf.values())
+                .filter(shelf -> shelf != Shelf.SUPERSEDED)
+                .mapToLong(shelf -> shelves.totals().of(shelf).values)
+                .sum();
+    }
+
+    public long bytes() {
+        return shelves.totals().bytes();
+    }
+
+    /** Writes what has been offered so far, though not without end if more keeps coming. */
+    void storeArrivals() {
+        for (int steps = 0; steps < 128; steps++) {
+            Map<ValueRef, byte[]> some = arrivals.some(Keeper.STEP_VALUES);
+            if (some.isEmpty()) return;
+            step(() -> keep(some, 0));
+            arrivals.remove(some.keySet());
+            if (some.size() < Keeper.STEP_VALUES) return;
+        }
+    }
+
+    /** Records up to about this many pending uses. */
+    void recordUses(int countMax) {
+        storeArrivals();
+        for (int left = Math.min(countMax, pending.size()); left > 0; left -= Keeper.STEP_VALUES)
+            step(keeper::recordUses);
+    }
+
+    /** Collects the reads that the memory tier answered, and records them. */
+    void recordMemoryUses(BooleanSupplier stop) {
+        int position = 0;
+        do {
+            position = memory.reportUses(position);
+            recordUses(Integer.MAX_VALUE);
+        } while (position != 0 && !stop.getAsBoolean());
+    }
+
+    /** Reshelves, expires and evicts whatever is due, step by step. */
+    void tidy(BooleanSupplier stop) {
+        repeat(keeper::reshelve, stop);
+        for (Shelf shelf : Shelf.values()) repeat(() -> keeper.expire(shelf), stop);
+        repeat(keeper::trimStep, stop);
+    }
+
+    Shelves shelves() {
+        return shelves;
+    }
+
+    CachePolicy policy() {
+        return policy;
+    }
+
+    /** No {@link #get} may be running. */
+    @Override
+    public void close() {
+        writing.lock();
+        try {
+            closed = true;
+            shelves.close();
+        } finally {
+            writing.unlock();
+        }
+    }
+
+    private void keep(Map<ValueRef, byte[]> values, int reads) {
+        shelves.preload(values.keySet().stream().map(ValueId::of).toList());
+        values.forEach((ref, value) -> keeper.keep(ref, value, reads));
+        keeper.trim();
+    }
+
+    private void repeat(BooleanSupplier work, BooleanSupplier stop) {
+        var more = new AtomicBoolean(true);
+        while (more.getAndSet(false) && !stop.getAsBoolean()) step(() -> more.set(work.getAsBoolean()));
+    }
+
+    private void step(Runnable change) {
+        writing.lock();
+        try {
+            if (closed) return;
+            change.run();
+            shelves.flush();
+        } catch (CinnabarException e) {
+            warn(e);
+            shelves.rollBack();
+        } finally {
+            writing.unlock();
+        }
+    }
+
+    private void warn(CinnabarException failure) {
+        long last = warnedNanos.get();
+        long now = System.nanoTime();
+        if (now - last < WARNING_PAUSE_NANOS || !warnedNanos.compareAndSet(last, now)) return;
+        LOG.warn("the cache is failing, so values are fetched again: {}", failure.getMessage());
+    }
+}
