@@ -27,6 +27,7 @@ final class Ring {
     /** Readers wait while one segment is recycled, which takes about a quarter of a millisecond. */
     private static final int SEGMENT_BYTES_MAX = 1 << 20;
 
+    private static final int RECYCLES_MAX = 8;
     private static final Logger LOG = LoggerFactory.getLogger(Ring.class);
 
     final Slots slots;
@@ -36,6 +37,7 @@ final class Ring {
     private int segmentsMax;
     private volatile int allocated;
     private int current;
+    private int recycledInARow;
     private volatile long evictions;
 
     Ring(long bytes) {
@@ -99,6 +101,7 @@ final class Ring {
 
     /** Adds a record for a key that has none, after {@link #makeRoom}. {@code bits} are from {@link Slots#READ}. */
     void append(Key key, long version, int flags, byte[] value, long bits) {
+        recycledInARow = 0;
         int at = filled[current];
         Records.write(requireNonNull(segments[current]), at, key, version, flags, value);
         filled[current] += Records.size(key.length(), value.length);
@@ -109,6 +112,8 @@ final class Ring {
     void recycle(LongConsumer dropped) {
         current = (current + 1) % segmentsMax;
         ByteBuffer segment = requireNonNull(segments[current]);
+        // Even a ring full of hot records must make room after a few tries.
+        int keepMax = ++recycledInARow < RECYCLES_MAX ? segmentBytes() : segmentBytes() - recordBytesMax();
         int kept = 0;
         int evicted = 0;
         for (int at = 0, size; at < filled[current]; at += size) {
@@ -116,8 +121,7 @@ final class Ring {
             int position = positionOf(segment, at);
             if (position == NOWHERE) continue;
             long slot = slots.get(position);
-            // Some of the segment is always freed, so that a ring full of hot records still makes progress.
-            if ((slot & Slots.MARKED) != 0 && kept + size <= segmentBytes() - segmentBytes() / 16) {
+            if ((slot & Slots.MARKED) != 0 && kept + size <= keepMax) {
                 segment.put(kept, segment, at, size);
                 slots.set(position, Slots.withAddress(slot, address(current, kept)) & ~Slots.MARKED);
                 kept += size;

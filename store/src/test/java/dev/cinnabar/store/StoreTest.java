@@ -1,0 +1,226 @@
+package dev.cinnabar.store;
+
+import static dev.cinnabar.store.Stores.commit;
+import static dev.cinnabar.store.Stores.contents;
+import static dev.cinnabar.store.Stores.delete;
+import static dev.cinnabar.store.Stores.put;
+import static dev.cinnabar.store.Stores.ref;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.cinnabar.core.DatabaseId;
+import dev.cinnabar.core.Digest;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.core.log.Op;
+import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.store.files.DataDirectory;
+import dev.cinnabar.store.state.Copy;
+import dev.cinnabar.store.state.Row;
+import dev.cinnabar.store.state.View;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class StoreTest {
+    @TempDir
+    Path temp;
+
+    private final Map<Store, DataDirectory> open = new HashMap<>();
+    private Store store;
+
+    @BeforeEach
+    void create() {
+        store = open("a");
+        store.create(DatabaseId.random());
+    }
+
+    @AfterEach
+    void closeAll() {
+        List.copyOf(open.keySet()).forEach(this::close);
+    }
+
+    private Store open(String name) {
+        DataDirectory data = DataDirectory.open(temp.resolve(name), Role.REPLICA);
+        var opened = new Store(data, 1 << 20);
+        open.put(opened, data);
+        return opened;
+    }
+
+    private void close(Store closing) {
+        closing.close();
+        open.remove(closing).close();
+    }
+
+    private boolean keeps(ValueRef ref) {
+        try (View view = store.view()) {
+            return view.values(List.of(ref)).get(0) != null;
+        }
+    }
+
+    @Test
+    void stateAndNotesSurviveARestart() {
+        commit(store, put("a", "1"), put("b", ""));
+        commit(store, delete("a"), put("c", "3"));
+        store.commit(draft -> draft.note("position", new byte[] {7}));
+        Head head = store.head();
+        close(store);
+
+        store = open("a");
+
+        assertThat(store.head()).isEqualTo(head);
+        assertThat(head.keys()).isEqualTo(2);
+        assertThat(contents(store)).isEqualTo(Map.of("b", "", "c", "3"));
+        try (View view = store.view()) {
+            assertThat(view.note("position")).containsExactly(7);
+        }
+    }
+
+    @Test
+    void aDraftThatThrowsWritesNothing() {
+        Head before = store.head();
+        LogRecord record = LogRecord.encode(Transaction.chained(Digest.ZERO, 1, 0, "", List.of(put("a", "1"))));
+
+        assertThatThrownBy(() -> store.commit(draft -> {
+                    draft.append(record);
+                    draft.append(record);
+                }))
+                .hasMessageContaining("does not follow");
+
+        assertThat(store.head()).isEqualTo(before);
+        assertThat(contents(store)).isEmpty();
+    }
+
+    @Test
+    void supersededValuesStayUntilTheyArePruned() {
+        commit(store, put("a", "1"));
+        commit(store, put("a", "2"));
+        commit(store, delete("a"), put("b", "1"));
+        assertThat(keeps(ref("a", 1, "1"))).isTrue();
+        assertThat(keeps(ref("a", 1, "another history"))).isFalse();
+
+        assertThat(store.prune(2001, 0, Long.MAX_VALUE)).isTrue();
+        assertThat(keeps(ref("a", 1, "1"))).isFalse();
+        assertThat(keeps(ref("a", 2, "2"))).isTrue();
+        assertThat(store.ledger().historyFrom()).isEqualTo(2);
+
+        store.prune(Long.MAX_VALUE, 0, Long.MAX_VALUE);
+        assertThat(keeps(ref("a", 2, "2"))).isFalse();
+        assertThat(contents(store)).isEqualTo(Map.of("b", "1"));
+        assertThat(store.prune(Long.MAX_VALUE, 0, Long.MAX_VALUE)).isFalse();
+    }
+
+    @Test
+    void theLogIsPrunedByAgeAndBySize() {
+        var records = new ArrayList<byte[]>();
+        for (int i = 0; i < 5; i++) records.add(commit(store, put("a", "v" + i)).bytes());
+
+        store.prune(0, 2001, Long.MAX_VALUE);
+        assertThat(store.ledger().logFrom()).isEqualTo(3);
+        store.prune(0, 0, 2L * records.get(4).length);
+
+        try (View view = store.view()) {
+            assertThat(view.logAfter(3, Integer.MAX_VALUE)).containsExactly(records.get(3), records.get(4));
+            assertThat(view.logAfter(3, 1)).containsExactly(records.get(3));
+            assertThat(view.logAfter(5, 1)).isEmpty();
+            assertThatThrownBy(() -> view.logAfter(2, 1)).hasMessageContaining("starts at index 4");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {1, 2, 3, 4, 5})
+    void aCopyScannedUnderWritesEqualsItsSourceOnceReplayed(long seed) {
+        var random = new Random(seed);
+        for (int i = 0; i < 100; i++) commit(store, put("k" + i, "first"));
+        Store target = open("b");
+        Copy copy = target.startCopy(store.head());
+        var log = new ArrayList<LogRecord>();
+        var rows = new ArrayList<Row>();
+        do {
+            for (int i = 0; i < 20; i++) {
+                String key = "k" + random.nextInt(120);
+                log.add(commit(store, random.nextInt(3) == 0 ? delete(key) : put(key, "v" + random.nextInt())));
+            }
+            rows.clear();
+            try (View view = store.view()) {
+                view.scan(
+                        new byte[0],
+                        copy.lastKey(),
+                        row -> rows.add(new Row(
+                                        row.key(),
+                                        row.entry(),
+                                        view.liveValues(List.of(row.ref())).get(0)))
+                                && rows.size() < 7);
+            }
+            copy.add(rows);
+        } while (rows.size() == 7);
+        assertThat(copy.head().stateDigest()).isNotEqualTo(store.head().stateDigest());
+        assertThat(target.head()).as("a half-made copy is not served").isNull();
+
+        copy.replay(log);
+        target.finishCopy(copy);
+
+        assertThat(target.head()).isEqualTo(store.head());
+        assertThat(contents(target)).isEqualTo(contents(store));
+        assertThat(target.ledger().historyFrom()).isEqualTo(store.head().index());
+    }
+
+    @Test
+    void anOpenViewOutlivesItsGenerationWhoseFilesThenGo() {
+        commit(store, put("old", "1"));
+        store.checkpoint(temp.resolve("checkpoint"));
+        commit(store, put("new", "2"));
+        View before = store.view();
+        Path directory = before.generation().directory();
+
+        store.install(temp.resolve("checkpoint"));
+
+        assertThat(contents(store)).containsOnlyKeys("old");
+        assertThat(before.entries(List.of(Key.of("new")))).doesNotContainNull();
+        before.close();
+        assertThat(directory).doesNotExist();
+    }
+
+    @Test
+    void damageOnDiskIsAnErrorAndNeverAnAbsentKey() throws IOException {
+        var random = new Random(1);
+        var keys = new ArrayList<Key>();
+        var ops = new ArrayList<Op>();
+        for (int i = 0; i < 10_000; i++) {
+            ops.add(put("key/" + random.nextLong(), "v" + i));
+            keys.add(ops.get(i).key());
+        }
+        commit(store, ops.toArray(Op[]::new));
+        close(store);
+        try (Stream<Path> files = Files.walk(temp.resolve("a"))) {
+            for (Path file :
+                    files.filter(path -> path.toString().endsWith(".sst")).toList()) {
+                byte[] bytes = Files.readAllBytes(file);
+                if (bytes.length > 100_000) bytes[bytes.length / 3] ^= 1;
+                Files.write(file, bytes);
+            }
+        }
+
+        store = open("a");
+
+        try (View view = store.view()) {
+            assertThatThrownBy(() -> view.entries(keys)).hasMessageContaining("damaged");
+            assertThatThrownBy(() -> view.scan(new byte[0], null, row -> true)).hasMessageContaining("damaged");
+        }
+    }
+}
