@@ -1,0 +1,196 @@
+package dev.cinnabar.root;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.core.node.Node;
+import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.core.write.Writes;
+import dev.cinnabar.replica.ReplicaService;
+import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.root.raft.Fate;
+import dev.cinnabar.root.raft.Group;
+import dev.cinnabar.root.raft.Leader;
+import dev.cinnabar.root.raft.Member;
+import dev.cinnabar.root.raft.SnapshotPolicy;
+import dev.cinnabar.root.state.Applier;
+import dev.cinnabar.root.state.RaftEntry;
+import dev.cinnabar.root.write.Batcher;
+import dev.cinnabar.store.Store;
+import dev.cinnabar.store.Threads;
+import dev.cinnabar.store.files.DataDirectory;
+import dev.cinnabar.store.state.Retention;
+import io.micrometer.core.instrument.Gauge;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** One member of a root. */
+public final class RootNode implements Node {
+    /** How often freshness is renewed, overdue writes are answered and the Raft log's growth is looked at. */
+    private static final Duration TICK = Duration.ofMillis(250);
+
+    private final DataDirectory data;
+    private final Store store;
+    private final Group group;
+    private final @Nullable Address raftAddress;
+    private final ScheduledExecutorService timer = quietTimer();
+    private final Batcher batcher;
+    private final Member member;
+    private final RootOrigin origin;
+    private final AtomicBoolean closed = new AtomicBoolean();
+    private volatile @Nullable ReplicaService replica;
+
+    private RootNode(
+            NodeContext context,
+            DataDirectory data,
+            Store store,
+            RootSettings settings,
+            Group group,
+            @Nullable Address raftAddress,
+            SnapshotPolicy snapshots) {
+        this.data = data;
+        this.store = store;
+        this.group = group;
+        this.raftAddress = raftAddress;
+        batcher = new Batcher(settings.batchWindow(), this::propose, timer, context.meters());
+        var applier = new Applier(store, batcher::applied);
+        member = new Member(context, data, store, applier, group, snapshots, timer);
+        origin = new RootOrigin(store, member::catchUp, timer);
+        gauge("leader", "1 if this member is the leader", () -> isLeader() ? 1 : 0, context);
+        gauge("leader.known", "1 if this member knows of a leader", () -> member.leader() == null ? 0 : 1, context);
+        gauge("term", "The Raft term", member::term, context);
+        gauge(
+                "applied",
+                "The last Raft entry in this member's store",
+                () -> applier.position().index(),
+                context);
+    }
+
+    /**
+     * Starts a member. A group of one is ready when this returns; a larger one, once it has a leader.
+     * The caller closes the listeners and the network, after the node.
+     *
+     * @param raft bound to this member's address in the cluster; a group of one needs none
+     * @param peer where replicas follow this member, if any do
+     */
+    public static RootNode start(
+            NodeContext context,
+            Retention retention,
+            RootSettings settings,
+            @Nullable Listener raft,
+            @Nullable Listener peer) {
+        return start(context, retention, settings, raft, peer, SnapshotPolicy.DEFAULT);
+    }
+
+    static RootNode start(
+            NodeContext context,
+            Retention retention,
+            RootSettings settings,
+            @Nullable Listener raft,
+            @Nullable Listener peer,
+            SnapshotPolicy snapshots) {
+        Address raftAddress = raft == null ? null : raft.address();
+        Group group = settings.group(raftAddress);
+        DataDirectory data = DataDirectory.open(context.data(), Role.ROOT);
+        Store store = null;
+        RootNode node = null;
+        try {
+            store = new Store(data, context.memoryBytes());
+            node = new RootNode(context, data, store, settings, group, raftAddress, snapshots);
+            node.join(raft);
+            node.replica = new ReplicaService(context, data, store, retention, node.origin, peer);
+            return node;
+        } catch (RuntimeException e) {
+            if (node != null) {
+                node.close();
+            } else {
+                if (store != null) store.close();
+                data.close();
+            }
+            throw e;
+        }
+    }
+
+    @Override
+    public Reads reads() {
+        return requireNonNull(replica).reads();
+    }
+
+    @Override
+    public Optional<Writes> writes() {
+        return Optional.of(batcher);
+    }
+
+    @Override
+    public NodeStatus status() {
+        Leader leader = member.leader();
+        var details = new LinkedHashMap<String, Object>();
+        details.put("leader", leader != null && leader.isSelf());
+        details.put("term", member.term());
+        Address leaderAddress = leader == null ? null : group.isAlone() ? raftAddress : leader.address();
+        if (leaderAddress != null) details.put("leader_address", leaderAddress.toString());
+        String notReady = null;
+        if (leader == null)
+            notReady = "no Raft leader is known; most of the root's members must be up and reach each other";
+        else if (store.head() == null) notReady = "this member has no state yet; it is getting it from the leader";
+        return requireNonNull(replica).status(null, notReady, member.trouble(), details);
+    }
+
+    @Override
+    public void close() {
+        if (closed.getAndSet(true)) return;
+        batcher.close();
+        origin.close();
+        ReplicaService service = replica;
+        if (service != null) service.close();
+        boolean quiet = Threads.stop(timer);
+        // A store that is still in use stays open and locked until the process ends.
+        if (!member.stop() || !quiet) return;
+        store.close();
+        data.close();
+    }
+
+    private void join(@Nullable Listener raft) {
+        member.start(raft, leader -> {
+            batcher.leaderChanged(leader);
+            origin.leaderChanged();
+        });
+        Threads.every(timer, TICK, "confirm the leader", origin::refresh);
+        Threads.every(timer, TICK, "answer overdue writes", batcher::expire);
+        Threads.every(timer, TICK, "take a Raft snapshot", member::snapshotIfDue);
+        // Only a long replay outlasts this wait, and the status tells of that.
+        if (group.isAlone())
+            origin.committedIndex(0).exceptionally(notYet -> 0L).join();
+    }
+
+    private CompletableFuture<Fate> propose(Leader leader, RaftEntry.Batch batch) {
+        return member.propose(leader, batch);
+    }
+
+    private boolean isLeader() {
+        Leader leader = member.leader();
+        return leader != null && leader.isSelf();
+    }
+
+    private static void gauge(String name, String description, Supplier<Number> value, NodeContext context) {
+        Gauge.builder("cinnabar.raft." + name, value).description(description).register(context.meters());
+    }
+
+    /** Raft's threads go on reporting events while it stops, so this timer drops late tasks instead of throwing. */
+    private static ScheduledExecutorService quietTimer() {
+        var timer = new ScheduledThreadPoolExecutor(1, Threads.named("root"), new ThreadPoolExecutor.DiscardPolicy());
+        timer.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
+        return timer;
+    }
+}

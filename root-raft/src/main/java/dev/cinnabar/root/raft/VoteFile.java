@@ -1,0 +1,85 @@
+package dev.cinnabar.root.raft;
+
+import static java.util.Objects.requireNonNull;
+
+import com.alipay.sofa.jraft.entity.PeerId;
+import com.alipay.sofa.jraft.option.RaftMetaStorageOptions;
+import com.alipay.sofa.jraft.storage.RaftMetaStorage;
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.store.files.Facts;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** The term and this member's vote in it: fsynced before Raft acts on them and, unlike JRaft's own file, checksummed. */
+final class VoteFile implements RaftMetaStorage {
+    private static final String TERM = "term";
+    private static final String VOTE = "vote";
+
+    private final Path file;
+    private final Consumer<Throwable> onFatal;
+    private volatile long term;
+    private volatile PeerId vote = PeerId.emptyPeer();
+
+    VoteFile(Path file, Consumer<Throwable> onFatal) {
+        this.file = file;
+        this.onFatal = onFatal;
+        Map<String, String> facts;
+        try {
+            facts = Facts.read(file).orElse(null);
+        } catch (IOException e) {
+            throw failure(e);
+        }
+        if (facts == null) return;
+        term = Long.parseLong(requireNonNull(facts.get(TERM)));
+        vote = PeerId.parsePeer(facts.get(VOTE));
+    }
+
+    @Override
+    public boolean setTermAndVotedFor(long newTerm, PeerId newVote) {
+        try {
+            Facts.write(file, Map.of(TERM, Long.toString(newTerm), VOTE, newVote.toString()));
+        } catch (IOException e) {
+            onFatal.accept(failure(e));
+            return false;
+        }
+        term = newTerm;
+        vote = newVote;
+        return true;
+    }
+
+    @Override
+    public boolean setTerm(long newTerm) {
+        return setTermAndVotedFor(newTerm, vote);
+    }
+
+    @Override
+    public boolean setVotedFor(PeerId newVote) {
+        return setTermAndVotedFor(term, newVote);
+    }
+
+    @Override
+    public long getTerm() {
+        return term;
+    }
+
+    @Override
+    public PeerId getVotedFor() {
+        return vote;
+    }
+
+    @Override
+    public boolean init(RaftMetaStorageOptions options) {
+        return true;
+    }
+
+    @Override
+    public void shutdown() {}
+
+    private CinnabarException failure(IOException e) {
+        return new CinnabarException(
+                ErrorCode.UNAVAILABLE, "cannot use %s (%s); check the disk and its free space".formatted(file, e), e);
+    }
+}

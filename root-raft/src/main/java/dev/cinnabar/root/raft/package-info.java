@@ -1,0 +1,8 @@
+/**
+ * One member of the Raft group, on SOFAJRaft: its files, its state machine, and JRaft's messages on the
+ * root's own transport. No other package sees JRaft.
+ */
+@NullMarked
+package dev.cinnabar.root.raft;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,148 @@
+package dev.cinnabar.root.state;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.core.log.Op;
+import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.core.write.Condition;
+import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.core.write.WriteResult;
+import dev.cinnabar.store.Store;
+import dev.cinnabar.store.state.Draft;
+import dev.cinnabar.store.state.View;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Applies committed Raft entries to the store, each exactly once: the position of the last is
+ * written together with its effects, and entries up to it are skipped when the log is replayed.
+ *
+ * <p>Confined to one thread, but for {@link #position}. After any exception it must not be used again.
+ */
+public final class Applier {
+    private static final String POSITION_NOTE = "raft.position";
+    /** Bounds the memory of one write to the store while a member works off a backlog. */
+    private static final int RUN_BYTES_MAX = 4 << 20;
+
+    /** Hears of each batch once its effects can be read. */
+    @FunctionalInterface
+    public interface Listener {
+        /** {@code outcomes} has an element for each of the batch's requests, in order. */
+        void applied(long batchId, List<Outcome> outcomes);
+    }
+
+    private final Store store;
+    private final Listener listener;
+    private final Pieces pieces = new Pieces();
+    private final List<RaftEntry.Batch> run = new ArrayList<>();
+    private long runBytes;
+    private Position runEnd = Position.START;
+    private volatile Position position;
+
+    public Applier(Store store, Listener listener) {
+        this.store = store;
+        this.listener = listener;
+        position = storedPosition(store);
+    }
+
+    /** The store holds the effects of every entry up to here, and of no other. */
+    public Position position() {
+        return position;
+    }
+
+    /** Takes the next committed entry, whose effects are written by {@link #flush} at the latest. */
+    public void add(Position at, byte[] bytes) {
+        if (at.index() <= position.index()) {
+            if (at.term() > position.term()) throw mismatch("it has lost entries that the state already holds");
+            return;
+        }
+        RaftEntry entry = pieces.join(EntryCodec.decode(bytes));
+        runBytes += bytes.length;
+        if (entry instanceof RaftEntry.Create create && store.head() == null) store.create(create.database());
+        if (!(entry instanceof RaftEntry.Batch batch)) return;
+        run.add(batch);
+        runEnd = at;
+        if (runBytes >= RUN_BYTES_MAX) flush();
+    }
+
+    /** Writes all that was added, in one atomic write. */
+    public void flush() {
+        if (run.isEmpty()) return;
+        if (store.head() == null) throw mismatch("it holds writes, but no database was created");
+        var outcomes = new ArrayList<List<Outcome>>(run.size());
+        store.commit(draft -> {
+            for (RaftEntry.Batch batch : run) outcomes.add(apply(batch, draft));
+            draft.note(POSITION_NOTE, runEnd.encode());
+        });
+        position = runEnd;
+        for (int i = 0; i < run.size(); i++) listener.applied(run.get(i).id(), outcomes.get(i));
+        run.clear();
+        runBytes = 0;
+    }
+
+    /**
+     * Records that the log up to {@code at} holds nothing more to apply, so that a checkpoint can
+     * stand for it. Returns false if it cannot yet: there is no database, or an entry is half joined.
+     */
+    public boolean settle(Position at) {
+        if (store.head() == null || pieces.isJoining()) return false;
+        if (at.index() > position.index()) {
+            store.commit(draft -> draft.note(POSITION_NOTE, at.encode()));
+            position = at;
+        }
+        return true;
+    }
+
+    /** Replaces the state with a checkpoint that covers the log up to {@code at} or further, unless the state does. */
+    public boolean restore(Position at, Path checkpoint) {
+        if (position.index() >= at.index()) return false;
+        pieces.clear();
+        store.install(checkpoint);
+        position = storedPosition(store);
+        if (position.index() < at.index()) throw mismatch("its snapshot ends before entry " + at.index());
+        return true;
+    }
+
+    private static List<Outcome> apply(RaftEntry.Batch batch, Draft draft) {
+        var keys = new ArrayList<Key>();
+        for (WriteRequest request : batch.requests()) {
+            for (Condition condition : request.conditions()) keys.add(condition.key());
+            for (Op op : request.ops()) keys.add(op.key());
+        }
+        draft.preload(keys);
+        var outcomes = new ArrayList<Outcome>(batch.requests().size());
+        for (WriteRequest request : batch.requests()) outcomes.add(apply(request, batch.timeMillis(), draft));
+        return outcomes;
+    }
+
+    private static Outcome apply(WriteRequest request, long leaderMillis, Draft draft) {
+        Decision decision = Decision.of(request, draft::entry);
+        if (decision instanceof Decision.Refuse refuse) return new Outcome.ConditionFailed(refuse.reason());
+        List<Op> ops = ((Decision.Accept) decision).ops();
+        Head head = draft.head();
+        if (ops.isEmpty()) return new Outcome.Done(new WriteResult(head.database(), head.index(), false));
+        long index = head.index() + 1;
+        long timeMillis = Math.max(leaderMillis, head.timeMillis());
+        draft.append(LogRecord.encode(Transaction.chained(head.logHash(), index, timeMillis, "", ops)));
+        return new Outcome.Done(new WriteResult(head.database(), index, true));
+    }
+
+    private static Position storedPosition(Store store) {
+        if (store.head() == null) return Position.START;
+        try (View view = store.view()) {
+            byte[] note = view.note(POSITION_NOTE);
+            return note == null ? Position.START : Position.decode(note);
+        }
+    }
+
+    private static CinnabarException mismatch(String why) {
+        return new CinnabarException(
+                ErrorCode.DAMAGED,
+                "the Raft log does not match this member's state: " + why
+                        + "; give the member an empty data directory");
+    }
+}

@@ -1,0 +1,31 @@
+package dev.cinnabar.root.transport;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.ByteReader;
+import dev.cinnabar.core.ByteWriter;
+import java.util.List;
+
+/**
+ * Opens every connection: who calls whom, and in which group.
+ *
+ * @param members in their canonical order
+ */
+record Hello(Address.Tcp from, Address.Tcp to, List<Address.Tcp> members) {
+    //   from text | to text | member count var | a text for each member
+    private static final int MEMBERS_MAX = 16;
+
+    Packet encode() {
+        var out = new ByteWriter().text(from.toString()).text(to.toString());
+        out.list(members, (member, writer) -> writer.text(member.toString()));
+        return new Packet(Kind.HELLO, out.toBytes());
+    }
+
+    static Hello decode(byte[] body) {
+        var in = new ByteReader(body, "a Raft greeting");
+        return new Hello(address(in), address(in), in.list(MEMBERS_MAX, Hello::address));
+    }
+
+    private static Address.Tcp address(ByteReader in) {
+        return Address.Tcp.parse(in.text());
+    }
+}

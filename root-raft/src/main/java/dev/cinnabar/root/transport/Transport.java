@@ -1,0 +1,145 @@
+package dev.cinnabar.root.transport;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Limits;
+import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.store.Threads;
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoop;
+import io.netty.channel.WriteBufferWaterMark;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One member's connections to the others. Each member calls over connections of its own.
+ *
+ * <p>They all live on one thread that serves nothing else. So clients never delay a heartbeat, and Raft
+ * can act on a message where it arrives, with no hand-off, although that takes locks and may touch the disk.
+ */
+public final class Transport implements AutoCloseable {
+    /** The largest transaction, forwarded whole, with room for the fields of its ops. */
+    static final int BODY_BYTES_MAX = Limits.TRANSACTION_BYTES_MAX + (4 << 20);
+
+    static final long HANDSHAKE_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+    /** Each other member needs one, and leaves one behind when it gives up on a silent network. */
+    private static final int INBOUND_MAX = 256;
+
+    private static final WriteBufferWaterMark UNSENT_BYTES =
+            new WriteBufferWaterMark(BODY_BYTES_MAX, 2 * BODY_BYTES_MAX);
+    private static final long EXPIRY_PERIOD_MILLIS = 250;
+    private static final long COMPLAINT_PERIOD_NANOS = TimeUnit.SECONDS.toNanos(10);
+    private static final Logger LOG = LoggerFactory.getLogger(Transport.class);
+
+    private final Identity identity;
+    private final Network network = new Network("raft", 1);
+    private final EventLoop loop = network.loops().next();
+    private final ExecutorService resolver;
+    private final Map<Address.Tcp, Link> links = new LinkedHashMap<>();
+    private final AtomicInteger inbound = new AtomicInteger();
+    private long complainedNanos = System.nanoTime() - COMPLAINT_PERIOD_NANOS;
+    private volatile boolean closed;
+
+    public Transport(Identity identity) {
+        this.identity = identity;
+        resolver = Threads.pool(
+                "raft-resolver", identity.members().size(), identity.members().size());
+        for (Address.Tcp member : identity.members()) {
+            if (!member.equals(identity.self())) links.put(member, new Link(identity, member, network, resolver));
+        }
+        for (Link link : links.values()) {
+            loop.scheduleWithFixedDelay(
+                    () -> link.expire(System.nanoTime()), 0, EXPIRY_PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+        }
+    }
+
+    /** Accepts other members' connections, and moves each to the transport's thread. */
+    public void serve(Listener listener, Receiver receiver) {
+        listener.serve(channel -> {
+            channel.config().setAutoRead(false);
+            channel.closeFuture().addListener(ended -> inbound.decrementAndGet());
+            if (inbound.incrementAndGet() > INBOUND_MAX || closed) {
+                channel.close();
+                return;
+            }
+            channel.deregister()
+                    .addListener(left -> loop.register(channel).addListener(arrived -> {
+                        if (!arrived.isSuccess()) return;
+                        channel.pipeline().addLast(new Inbound(identity, receiver, prepare(channel), this::complain));
+                        channel.config().setAutoRead(true);
+                    }));
+        });
+    }
+
+    /**
+     * Never blocks. Calls leave in the order that they are made. {@code caller} is answered once, on the
+     * transport's thread and never from within this method, which returns false instead once that thread is gone.
+     */
+    public boolean call(Address.Tcp member, Packet request, Duration timeout, Consumer<Answer> caller) {
+        return execute(() -> {
+            Link link = links.get(member);
+            if (link == null || closed) caller.accept(new Answer.NotSent("there is no way to " + member));
+            else link.call(request, timeout.toNanos(), caller);
+        });
+    }
+
+    /** Sends a packet that needs no reply to each member that is connected. */
+    public void tellAll(Packet packet) {
+        if (!links.isEmpty()) execute(() -> links.values().forEach(link -> link.tell(packet)));
+    }
+
+    /** Why members cannot be reached; null if none has lately been tried in vain. */
+    public @Nullable String trouble() {
+        String all = links.values().stream()
+                .map(Link::trouble)
+                .filter(Objects::nonNull)
+                .collect(Collectors.joining(". "));
+        return all.isEmpty() ? null : all;
+    }
+
+    @Override
+    public void close() {
+        execute(() -> {
+            closed = true;
+            links.values().forEach(Link::close);
+        });
+        network.close();
+        resolver.shutdownNow();
+    }
+
+    /** Sets up what lies beneath frames, on a connection in either direction. */
+    static FrameCodec prepare(Channel channel) {
+        var codec = new FrameCodec();
+        channel.config().setWriteBufferWaterMark(UNSENT_BYTES);
+        channel.pipeline().addLast(codec);
+        return codec;
+    }
+
+    private boolean execute(Runnable task) {
+        try {
+            loop.execute(task);
+            return true;
+        } catch (RejectedExecutionException e) {
+            return false;
+        }
+    }
+
+    private void complain(String complaint) {
+        long now = System.nanoTime();
+        if (now - complainedNanos < COMPLAINT_PERIOD_NANOS) return;
+        complainedNanos = now;
+        LOG.warn("{}", complaint);
+    }
+}

@@ -1,0 +1,162 @@
+package dev.cinnabar.root.write;
+
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.core.write.WriteResult;
+import dev.cinnabar.core.write.Writes;
+import dev.cinnabar.root.raft.Fate;
+import dev.cinnabar.root.raft.Leader;
+import dev.cinnabar.root.state.EntryCodec;
+import dev.cinnabar.root.state.Outcome;
+import dev.cinnabar.root.state.RaftEntry;
+import dev.cinnabar.root.write.WriteQueue.Flight;
+import dev.cinnabar.root.write.WriteQueue.Write;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes a member's writes and answers them. It has no thread: a batch is sent by whichever thread
+ * makes it due, which is the writer's own on an idle root.
+ *
+ * <p>A write is answered when this member applies it, leader or not, so it can be read here at once.
+ */
+public final class Batcher implements Writes {
+    private static final Duration DRAIN_WAIT = Duration.ofSeconds(2);
+    private static final String STOPPING = "this member is stopping, and nothing was written; use another";
+
+    private final WriteQueue queue;
+    private final BiFunction<Leader, RaftEntry.Batch, CompletableFuture<Fate>> raft;
+    private final ScheduledExecutorService timer;
+    private final WriteMeters meters;
+    private final AtomicBoolean alarmSet = new AtomicBoolean();
+    private volatile boolean closed;
+
+    public Batcher(
+            Duration window,
+            BiFunction<Leader, RaftEntry.Batch, CompletableFuture<Fate>> raft,
+            ScheduledExecutorService timer,
+            MeterRegistry meters) {
+        this.raft = raft;
+        this.timer = timer;
+        queue = new WriteQueue(window, new SecureRandom().nextLong());
+        this.meters = new WriteMeters(meters, queue);
+    }
+
+    @Override
+    public CompletableFuture<WriteResult> write(WriteRequest request) {
+        try {
+            EntryCodec.requireEncodable(request);
+        } catch (CinnabarException e) {
+            return failedFuture(e);
+        }
+        var write = new Write(request, EntryCodec.bytesOf(request), System.nanoTime(), new CompletableFuture<>());
+        if (!queue.offer(write)) {
+            fail(
+                    List.of(write),
+                    ErrorCode.OVERLOADED,
+                    "too many writes are waiting at this member, and nothing was written; retry shortly");
+        } else if (closed) {
+            fail(queue.removeWaiting(any -> true), ErrorCode.UNAVAILABLE, STOPPING);
+        } else {
+            dispatch();
+        }
+        return write.result();
+    }
+
+    /** Hears of every batch that this member applies, whoever sent it. */
+    public void applied(long batchId, List<Outcome> outcomes) {
+        List<Write> writes = queue.land(batchId);
+        if (writes.isEmpty()) return;
+        dispatch();
+        long now = System.nanoTime();
+        for (int i = 0; i < writes.size(); i++) {
+            Write write = writes.get(i);
+            if (outcomes.get(i) instanceof Outcome.Done done) {
+                meters.done(done.result(), now - write.arrivedNanos());
+                write.result().complete(done.result());
+            } else {
+                fail(List.of(write), ErrorCode.CONDITION_FAILED, ((Outcome.ConditionFailed) outcomes.get(i)).reason());
+            }
+        }
+    }
+
+    public void leaderChanged(@Nullable Leader leader) {
+        failUnknown(queue.follow(leader), "the leader was lost");
+        dispatch();
+    }
+
+    /** Answers the writes that have waited too long. To be called a few times a second. */
+    public void expire() {
+        long now = System.nanoTime();
+        failUnknown(queue.expireFlights(now), "it took more than " + WriteQueue.COMMIT_WAIT.toSeconds() + " s");
+        fail(
+                queue.expireWaiting(now),
+                ErrorCode.UNAVAILABLE,
+                "no leader took the write in time, and nothing was written; check that most of the root's members are up and reach each other");
+        dispatch();
+    }
+
+    /** Takes no more writes, gives those that it has a moment to finish, and answers the rest. */
+    public void close() {
+        closed = true;
+        CompletableFuture.allOf(queue.answerable().toArray(CompletableFuture<?>[]::new))
+                .completeOnTimeout(null, DRAIN_WAIT.toNanos(), TimeUnit.NANOSECONDS)
+                .exceptionally(toldToItsWriter -> null)
+                .join();
+        failUnknown(queue.follow(null), "this member is stopping");
+        fail(queue.removeWaiting(any -> true), ErrorCode.UNAVAILABLE, STOPPING);
+    }
+
+    private void dispatch() {
+        Flight flight;
+        while ((flight = queue.depart(System.nanoTime())) != null) send(flight);
+        long delayNanos = queue.nanosUntilDeparture(System.nanoTime());
+        if (delayNanos == WriteQueue.NEVER || alarmSet.getAndSet(true)) return;
+        timer.schedule(this::wake, delayNanos, TimeUnit.NANOSECONDS);
+    }
+
+    private void wake() {
+        alarmSet.set(false);
+        dispatch();
+    }
+
+    private void send(Flight flight) {
+        long id = flight.id();
+        var batch = new RaftEntry.Batch(
+                id, 0, flight.writes().stream().map(Write::request).toList());
+        meters.sent();
+        raft.apply(flight.leader(), batch).thenAccept(fate -> {
+            if (fate == Fate.COMMITTED) return;
+            if (fate == Fate.REFUSED) queue.turnBack(id, System.nanoTime());
+            else failUnknown(queue.land(id), "the leader was lost");
+            dispatch();
+        });
+    }
+
+    private void failUnknown(List<Write> writes, String why) {
+        if (writes.isEmpty()) return;
+        fail(
+                writes,
+                ErrorCode.OUTCOME_UNKNOWN,
+                "the outcome of this write is unknown: " + why
+                        + ", and it may or may not have been committed; read with consistent=true before you retry");
+    }
+
+    private void fail(List<Write> writes, ErrorCode code, String message) {
+        for (Write write : writes) {
+            meters.failed(code, System.nanoTime() - write.arrivedNanos());
+            write.result().completeExceptionally(new CinnabarException(code, message));
+        }
+    }
+}

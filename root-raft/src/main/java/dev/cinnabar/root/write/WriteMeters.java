@@ -1,0 +1,57 @@
+package dev.cinnabar.root.write;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.write.WriteResult;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Timer;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+
+/** Counts a member's writes by how they ended. */
+final class WriteMeters {
+    private final Timer changed;
+    private final Timer unchanged;
+    private final Map<ErrorCode, Timer> failed = new EnumMap<>(ErrorCode.class);
+    private final Counter batches;
+
+    WriteMeters(MeterRegistry meters, WriteQueue queue) {
+        changed = timer("changed", meters);
+        unchanged = timer("unchanged", meters);
+        for (ErrorCode code : List.of(
+                ErrorCode.CONDITION_FAILED, ErrorCode.OVERLOADED, ErrorCode.UNAVAILABLE, ErrorCode.OUTCOME_UNKNOWN)) {
+            failed.put(code, timer(code.name().toLowerCase(Locale.ROOT), meters));
+        }
+        batches = Counter.builder("cinnabar.write.batches")
+                .description("Batches of writes that this member has sent to a leader")
+                .register(meters);
+        Gauge.builder("cinnabar.writes.pending", queue, WriteQueue::size)
+                .description("Writes that this member has taken and not yet answered")
+                .register(meters);
+    }
+
+    void sent() {
+        batches.increment();
+    }
+
+    void done(WriteResult result, long nanos) {
+        (result.changed() ? changed : unchanged).record(nanos, TimeUnit.NANOSECONDS);
+    }
+
+    void failed(ErrorCode code, long nanos) {
+        requireNonNull(failed.get(code)).record(nanos, TimeUnit.NANOSECONDS);
+    }
+
+    private static Timer timer(String outcome, MeterRegistry meters) {
+        return Timer.builder("cinnabar.writes")
+                .description("Writes that this member took, until their answer")
+                .tag("outcome", outcome)
+                .register(meters);
+    }
+}
