@@ -3,11 +3,13 @@ package dev.cinnabar.replication.follow;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Role;
 import dev.cinnabar.replication.link.Rendezvous;
 import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.wire.Freshness;
 import dev.cinnabar.replication.wire.Identity;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -71,6 +73,7 @@ final class UpstreamChoice {
         long freshest = usable.stream().mapToLong(UpstreamChoice::asOf).max().orElseThrow();
         List<Upstream> fresh = usable.stream()
                 .filter(upstream -> freshest - asOf(upstream) < STALE_MILLIS)
+                .sorted(Comparator.comparing(UpstreamChoice::isOrphan))
                 .toList();
         if (own == null) return new TakeCopy(fresh.get(0));
         // A stale upstream is still worth following for as long as it is ahead.
@@ -109,6 +112,12 @@ final class UpstreamChoice {
         // The log that is being followed runs ahead of its heartbeats.
         if (own != null && head.index() < own.index() && !isCurrent) return "is behind this node";
         return null;
+    }
+
+    /** One that has lost its own upstream is as good as gone, without waiting for it to grow stale. */
+    private static boolean isOrphan(Upstream upstream) {
+        return upstream.identity().role() != Role.ROOT
+                && upstream.heartbeat().freshness().path().isEmpty();
     }
 
     private static long asOf(Upstream upstream) {

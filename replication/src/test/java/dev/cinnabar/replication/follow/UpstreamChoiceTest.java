@@ -62,6 +62,13 @@ class UpstreamChoiceTest {
     }
 
     @Test
+    void itLeavesAnUpstreamThatHasLostItsOwn() {
+        Upstream fed = upstream(2, Role.REPLICA, OWN, 1, NOW, 7L);
+
+        assertThat(choose(1L, NOW, replica(1, 10, 1, NOW), fed)).isEqualTo(new UpstreamChoice.Follow(fed));
+    }
+
+    @Test
     void itSaysWhyAnUpstreamIsNotObeyed() {
         var diverged = new Head(DATABASE, 10, 0, new Digest(1, 0, 0, 0), StateDigest.EMPTY, 0);
 

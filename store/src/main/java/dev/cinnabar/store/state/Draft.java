@@ -46,6 +46,7 @@ public final class Draft {
     private StateDigest stateDigest;
     private long keys;
     private long logFrom;
+    private long logFromMillis;
     private long logBytes;
 
     public Draft(View base, Contents contents) {
@@ -62,6 +63,7 @@ public final class Draft {
         stateDigest = ledger.head().stateDigest();
         keys = ledger.head().keys();
         logFrom = ledger.logFrom();
+        logFromMillis = ledger.logFromMillis();
         logBytes = ledger.logBytes();
         historyFrom = ledger.historyFrom();
     }
@@ -107,6 +109,7 @@ public final class Draft {
         records.add(record.bytes());
         if (contents.log()) {
             batch.put(Tables.LOG, Tables.indexKey(index), record.bytes());
+            if (logFrom == index) logFromMillis = timeMillis;
             logBytes += record.bytes().length;
         } else {
             logFrom = index + 1;
@@ -130,7 +133,7 @@ public final class Draft {
 
     /** Writes the draft to the generation that it was based on. */
     public Ledger writeTo(Generation generation) {
-        return writeTo(generation, new Ledger(head(), logFrom, logBytes, historyFrom));
+        return writeTo(generation, new Ledger(head(), logFrom, logFromMillis, logBytes, historyFrom));
     }
 
     Ledger writeTo(Generation generation, Ledger ledger) {

@@ -8,27 +8,32 @@ import dev.cinnabar.core.Head;
  * A generation's account of itself, written in the same batch as the rows that it describes.
  *
  * @param logFrom the first index in the log; one past the head if the log is empty
+ * @param logFromMillis the commit time of that transaction, so that pruning need not read it to know it is too young
  * @param historyFrom the first index at which every value is still kept
  */
-public record Ledger(Head head, long logFrom, long logBytes, long historyFrom) {
-    //   format u8 | head | log from var | log bytes var | history from var | crc
+public record Ledger(Head head, long logFrom, long logFromMillis, long logBytes, long historyFrom) {
+    //   format u8 | head | log from var | its time var | log bytes var | history from var | crc
     private static final int FORMAT = 1;
 
     /** A state that begins at {@code head}, with no log or history before it. */
     public static Ledger startingAt(Head head) {
-        return new Ledger(head, head.index() + 1, 0, head.index());
+        return new Ledger(head, head.index() + 1, 0, 0, head.index());
     }
 
     byte[] encode() {
         var out = new ByteWriter().u8(FORMAT);
         head.writeTo(out);
-        return out.varLong(logFrom).varLong(logBytes).varLong(historyFrom).toCheckedBytes();
+        return out.varLong(logFrom)
+                .varLong(logFromMillis)
+                .varLong(logBytes)
+                .varLong(historyFrom)
+                .toCheckedBytes();
     }
 
     static Ledger decode(byte[] bytes) {
         var in = ByteReader.checked(bytes, "the store's ledger");
         int format = in.u8();
         if (format != FORMAT) throw in.unknown("format", format);
-        return new Ledger(Head.read(in), in.varLong(), in.varLong(), in.varLong());
+        return new Ledger(Head.read(in), in.varLong(), in.varLong(), in.varLong(), in.varLong());
     }
 }

@@ -16,6 +16,7 @@ public final class Pruning {
     private final Ledger before;
     private final Batch batch = new Batch();
     private long logFrom;
+    private long logFromMillis;
     private long logBytes;
     private long historyFrom;
 
@@ -26,6 +27,7 @@ public final class Pruning {
     public Pruning(View view, long historyBeforeMillis, long logBeforeMillis, long logBytesMax) {
         before = view.ledger();
         logFrom = before.logFrom();
+        logFromMillis = before.logFromMillis();
         logBytes = before.logBytes();
         historyFrom = before.historyFrom();
         view.rows()
@@ -34,6 +36,7 @@ public final class Pruning {
                         Tables.indexKey(historyFrom + 1),
                         null,
                         (index, row) -> dropHistory(index, row, historyBeforeMillis));
+        if (logBytes == 0 || (logBytes <= logBytesMax && logFromMillis >= logBeforeMillis)) return;
         view.rows()
                 .scan(
                         Tables.LOG,
@@ -47,7 +50,7 @@ public final class Pruning {
     }
 
     public Ledger writeTo(Generation generation) {
-        var ledger = new Ledger(before.head(), logFrom, logBytes, historyFrom);
+        var ledger = new Ledger(before.head(), logFrom, logFromMillis, logBytes, historyFrom);
         generation.engine().write(batch.put(Tables.META, Tables.LEDGER_KEY, ledger.encode()));
         return ledger;
     }
@@ -65,9 +68,12 @@ public final class Pruning {
     }
 
     private boolean dropRecord(byte[] indexKey, byte[] record, long beforeMillis, long bytesMax) {
-        if (logBytes <= bytesMax && LogRecord.timeMillis(record) >= beforeMillis) return false;
+        logFromMillis = LogRecord.timeMillis(record);
+        if (logBytes <= bytesMax && logFromMillis >= beforeMillis) return false;
+        if (batch.size() >= ROWS_MAX || before.logBytes() - logBytes >= LOG_BYTES_MAX) return false;
         logFrom = Tables.indexOf(indexKey) + 1;
         logBytes -= record.length;
-        return batch.delete(Tables.LOG, indexKey).size() < ROWS_MAX && before.logBytes() - logBytes < LOG_BYTES_MAX;
+        batch.delete(Tables.LOG, indexKey);
+        return true;
     }
 }
