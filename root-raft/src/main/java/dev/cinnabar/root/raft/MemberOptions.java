@@ -6,6 +6,7 @@ import com.alipay.sofa.jraft.option.RaftOptions;
 import com.alipay.sofa.jraft.storage.LogStorage;
 import com.alipay.sofa.jraft.storage.RaftMetaStorage;
 import com.alipay.sofa.jraft.util.concurrent.DefaultFixedThreadsExecutorGroupFactory;
+import dev.cinnabar.root.state.Pieces;
 import dev.cinnabar.root.state.RaftEntry;
 import dev.cinnabar.root.transport.Transport;
 import dev.cinnabar.store.engine.RocksLibrary;
@@ -52,9 +53,10 @@ final class MemberOptions extends NodeOptions {
         // The copy of a large database would start over at each timeout. A dead member is noticed by its connection.
         setRpcInstallSnapshotTimeout((int) TimeUnit.DAYS.toMillis(1));
 
-        // Entries are batches already, so few are under way, and no heartbeat waits behind more than some megabytes.
+        // Entries are batches already, so few are under way, and no heartbeat waits behind much more than a megabyte.
         raft.setDisruptorBufferSize(1024);
-        raft.setMaxReplicatorInflightMsgs(16);
+        raft.setMaxReplicatorInflightMsgs(4);
+        raft.setMaxBodySize(Pieces.BYTES_MAX);
         raft.setMaxAppendBufferSize(4 << 20);
         raft.setMaxLogsInMemoryBytes(3L * RaftEntry.BYTES_MAX);
 
@@ -67,5 +69,11 @@ final class MemberOptions extends NodeOptions {
         setRpcProcessorThreadPoolSize(6);
         setAppendEntriesExecutors(
                 DefaultFixedThreadsExecutorGroupFactory.INSTANCE.newExecutorGroup(new ExecutorService[] {workers}));
+    }
+
+    /** Reads never rest on the lease, so it only decides how long a leader goes on without hearing from a majority. */
+    @Override
+    public int getLeaderLeaseTimeoutMs() {
+        return Patience.ANSWER_MILLIS;
     }
 }

@@ -16,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Patience {
     static final int ELECTION_MILLIS = 1500;
+    /** How long others may take to answer. Giving up on them sooner brings no new leader sooner. */
+    static final int ANSWER_MILLIS = 5000;
     /** Added at random to every wait, and also the length of a turn. */
     static final int JITTER_MILLIS = 250;
 

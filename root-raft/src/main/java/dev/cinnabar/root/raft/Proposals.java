@@ -63,7 +63,7 @@ final class Proposals {
         CompletableFuture<Fate> fate;
         if (leader == null || !leader.isSelf()) {
             fate = completedFuture(Fate.REFUSED);
-        } else if (forward.body().length <= Pieces.BYTES_MAX) {
+        } else if (forward.length() <= Pieces.BYTES_MAX) {
             fate = propose(leader, batchOf(forward));
         } else {
             fate = Threads.supply(workers, () -> batchOf(forward))

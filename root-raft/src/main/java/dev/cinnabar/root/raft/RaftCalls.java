@@ -45,8 +45,8 @@ final class RaftCalls implements RpcClient {
             if (quick) complete(callback, answer);
             else completeElsewhere(callback, answer);
         };
-        if (!requireNonNull(transport)
-                .call(Group.address(endpoint), packet, Duration.ofMillis(timeoutMillis), caller)) {
+        Duration timeout = Duration.ofMillis(Math.max(timeoutMillis, Patience.ANSWER_MILLIS));
+        if (!requireNonNull(transport).call(Group.address(endpoint), packet, timeout, caller)) {
             throw new RemotingException("this member is stopping");
         }
     }

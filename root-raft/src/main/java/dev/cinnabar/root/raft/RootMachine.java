@@ -123,6 +123,7 @@ final class RootMachine extends StateMachineAdapter {
 
     /** The buffer is shared with JRaft's other threads, so its position must stay. */
     private static byte[] bytesOf(ByteBuffer data) {
+        if (data.hasArray() && data.arrayOffset() == 0 && data.remaining() == data.array().length) return data.array();
         var bytes = new byte[data.remaining()];
         data.get(data.position(), bytes);
         return bytes;

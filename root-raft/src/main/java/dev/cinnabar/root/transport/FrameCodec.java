@@ -8,6 +8,8 @@ import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +26,7 @@ final class FrameCodec extends ChannelDuplexHandler {
     private static final short MAGIC = 'C' << 8 | 'R';
     private static final int FORMAT = 1;
     private static final int HEADER_BYTES = 32;
+    private static final int SEGMENT_BYTES = 1 << 20;
     private static final DatabaseId NO_DATABASE = new DatabaseId(0, 0);
 
     /** A stranger can make a member allocate no more than this. */
@@ -31,7 +34,11 @@ final class FrameCodec extends ChannelDuplexHandler {
 
     private final ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES);
     private final ByteBuffer trailer = ByteBuffer.allocate(Integer.BYTES);
-    private @Nullable ByteBuffer body;
+    private final List<byte[]> segments = new ArrayList<>();
+    /** The last of the segments; null between frames. */
+    private @Nullable ByteBuffer segment;
+
+    private int bytesAfterSegment;
     private int bodyBytesMax = GREETING_BYTES_MAX;
     private boolean damaged;
 
@@ -73,26 +80,36 @@ final class FrameCodec extends ChannelDuplexHandler {
         }
     }
 
-    /** Null once the input is used up. A body is copied once, straight into the array that is handed on. */
+    /** Null once the input is used up. A body is copied once, straight into the arrays that are handed on. */
     private @Nullable Frame read(ByteBuf in) {
         if (!fill(header, in)) return null;
-        if (body == null) body = ByteBuffer.allocate(checkedLength());
-        if (!fill(body, in) || !fill(trailer, in)) return null;
-        byte[] bytes = body.array();
+        if (segment == null) segment = nextSegment(checkedLength());
+        while (fill(segment, in) && bytesAfterSegment > 0) segment = nextSegment(bytesAfterSegment);
+        if (segment.hasRemaining() || !fill(trailer, in)) return null;
         var crc = new CRC32C();
         crc.update(header.array());
-        crc.update(bytes);
+        for (byte[] bytes : segments) crc.update(bytes);
         if ((int) crc.getValue() != trailer.getInt(0)) throw damaged("a frame fails its checksum; check the network");
         int code = Byte.toUnsignedInt(header.get(3));
         Kind kind = Kind.ofCode(code);
         if (kind == null) throw damaged("a frame has the unknown kind " + code + "; upgrade the older member");
         var database = new DatabaseId(header.getLong(16), header.getLong(24));
-        var frame =
-                new Frame(header.getLong(8), database.equals(NO_DATABASE) ? null : database, new Packet(kind, bytes));
+        var frame = new Frame(
+                header.getLong(8),
+                database.equals(NO_DATABASE) ? null : database,
+                new Packet(kind, List.copyOf(segments)));
         header.clear();
         trailer.clear();
-        body = null;
+        segments.clear();
+        segment = null;
         return frame;
+    }
+
+    private ByteBuffer nextSegment(int bytesLeft) {
+        var bytes = new byte[Math.min(bytesLeft, SEGMENT_BYTES)];
+        bytesAfterSegment = bytesLeft - bytes.length;
+        segments.add(bytes);
+        return ByteBuffer.wrap(bytes);
     }
 
     private int checkedLength() {

@@ -92,14 +92,14 @@ public final class Batcher implements Writes {
     }
 
     public void leaderChanged(@Nullable Leader leader) {
-        failUnknown(queue.follow(leader), "the leader was lost");
+        failUnknown(queue.follow(leader, System.nanoTime()), "the leader was lost");
         dispatch();
     }
 
     /** Answers the writes that have waited too long. To be called a few times a second. */
     public void expire() {
         long now = System.nanoTime();
-        failUnknown(queue.expireFlights(now), "it took more than " + WriteQueue.COMMIT_WAIT.toSeconds() + " s");
+        failUnknown(queue.expireFlights(now), "no leader confirmed it in time");
         fail(
                 queue.expireWaiting(now),
                 ErrorCode.UNAVAILABLE,
@@ -114,7 +114,8 @@ public final class Batcher implements Writes {
                 .completeOnTimeout(null, DRAIN_WAIT.toNanos(), TimeUnit.NANOSECONDS)
                 .exceptionally(toldToItsWriter -> null)
                 .join();
-        failUnknown(queue.follow(null), "this member is stopping");
+        leaderChanged(null);
+        failUnknown(queue.removeFlights(any -> true), "this member is stopping");
         fail(queue.removeWaiting(any -> true), ErrorCode.UNAVAILABLE, STOPPING);
     }
 

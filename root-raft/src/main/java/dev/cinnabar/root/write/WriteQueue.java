@@ -33,7 +33,7 @@ final class WriteQueue {
     /** Outlasts two rounds of election. */
     static final Duration LEADER_WAIT = Duration.ofSeconds(5);
     /** For a write's turn, and again for its commit: enough for the largest transaction on a slow disk. */
-    static final Duration COMMIT_WAIT = Duration.ofSeconds(20);
+    static final Duration COMMIT_WAIT = Duration.ofSeconds(30);
 
     static final long NEVER = Long.MAX_VALUE;
 
@@ -58,6 +58,7 @@ final class WriteQueue {
     private long heldBytes;
     private long lastId;
     private @Nullable Leader leader;
+    private long leaderChangedNanos;
     /** Whether the leader turned the last batch away; if so, the next is not sent before {@code retryNanos}. */
     private boolean refused;
 
@@ -122,16 +123,21 @@ final class WriteQueue {
         retryNanos = now + RETRY_NANOS;
     }
 
-    /** Returns the writes that were under way to the leader before, which may never answer. */
-    synchronized List<Write> follow(@Nullable Leader next) {
+    /**
+     * Returns the writes that were under way to a leader that {@code next} replaces, and that may never
+     * answer. One that is merely out of sight may be back in a moment, with its writes committed.
+     */
+    synchronized List<Write> follow(@Nullable Leader next, long now) {
         leader = next;
+        leaderChangedNanos = now;
         refused = false;
-        return landAll(flight -> true);
+        return removeFlights(flight -> next != null && !next.equals(flight.leader()));
     }
 
     /** Returns the writes that have been under way for too long. */
     synchronized List<Write> expireFlights(long now) {
-        return landAll(flight -> now - flight.sentNanos() >= COMMIT_WAIT.toNanos());
+        boolean abandoned = leader == null && now - leaderChangedNanos >= LEADER_WAIT.toNanos();
+        return removeFlights(flight -> abandoned || now - flight.sentNanos() >= COMMIT_WAIT.toNanos());
     }
 
     /** Returns the writes that have waited too long to leave. */
@@ -161,7 +167,7 @@ final class WriteQueue {
         return heldWrites;
     }
 
-    private List<Write> landAll(Predicate<Flight> which) {
+    synchronized List<Write> removeFlights(Predicate<Flight> which) {
         var writes = new ArrayList<Write>();
         for (Flight flight : List.copyOf(flights.values())) {
             if (which.test(flight)) writes.addAll(land(flight.id()));

@@ -10,6 +10,7 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.util.List;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 class FrameCodecTest {
@@ -43,14 +44,17 @@ class FrameCodecTest {
 
     @Test
     void onlyAMemberMaySendALargeFrame() {
-        byte[] large = encode(new Frame(1, null, new Packet(Kind.FORWARD, new byte[1 << 20])));
+        var body = new byte[(2 << 20) + 1];
+        new Random(1).nextBytes(body);
+        byte[] large = encode(new Frame(1, null, new Packet(Kind.FORWARD, body)));
         assertThatThrownBy(() -> new EmbeddedChannel(new FrameCodec()).writeInbound(Unpooled.wrappedBuffer(large)))
                 .hasMessageContaining("the limit is");
 
         var codec = new FrameCodec();
         codec.allow(Transport.BODY_BYTES_MAX);
-        assertThat(new EmbeddedChannel(codec).writeInbound(Unpooled.wrappedBuffer(large)))
-                .isTrue();
+        var channel = new EmbeddedChannel(codec);
+        channel.writeInbound(Unpooled.wrappedBuffer(large));
+        assertThat(channel.<Frame>readInbound().packet().body()).isEqualTo(body);
     }
 
     private static byte[] encode(Frame frame) {

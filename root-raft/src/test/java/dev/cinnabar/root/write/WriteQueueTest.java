@@ -67,16 +67,29 @@ class WriteQueueTest {
     }
 
     @Test
-    void aLostLeaderEndsOnlyWhatWasSentToIt() {
+    void aNewLeaderEndsOnlyWhatWasSentToTheOld() {
         Write sent = offer(10, 0);
         Flight flight = queue.depart(0);
         Write unsent = offer(10, 0);
 
-        assertThat(queue.follow(null)).containsExactly(sent);
+        assertThat(queue.follow(new Leader(LEADER.address(), 2, true), 1)).containsExactly(sent);
         queue.turnBack(flight.id(), 1);
-        assertThat(queue.depart(SECOND)).isNull();
-        queue.follow(LEADER);
-        assertThat(queue.depart(SECOND).writes()).containsExactly(unsent);
+        assertThat(queue.depart(1).writes()).containsExactly(unsent);
+    }
+
+    @Test
+    void aLeaderMayBeOutOfSightForAWhile() {
+        Write sent = offer(10, 0);
+        queue.depart(0);
+        assertThat(queue.follow(null, 6 * SECOND)).isEmpty();
+        assertThat(queue.expireFlights(7 * SECOND)).isEmpty();
+        assertThat(queue.follow(LEADER, 7 * SECOND)).isEmpty();
+
+        queue.follow(null, 8 * SECOND);
+        assertThat(queue.expireFlights(8 * SECOND + WriteQueue.LEADER_WAIT.toNanos()))
+                .containsExactly(sent);
+        offer(10, 14 * SECOND);
+        assertThat(queue.depart(14 * SECOND)).isNull();
     }
 
     @Test
@@ -91,7 +104,7 @@ class WriteQueueTest {
         assertThat(queue.expireWaiting(commitWait)).containsExactly(queued);
         assertThat(queue.expireFlights(commitWait)).containsExactly(sent);
 
-        queue.follow(null);
+        queue.follow(null, commitWait);
         Write leaderless = offer(10, commitWait);
         assertThat(queue.expireWaiting(commitWait + leaderWait)).containsExactly(leaderless);
         assertThat(queue.size()).isZero();
@@ -99,7 +112,7 @@ class WriteQueueTest {
 
     private static WriteQueue led(Duration window) {
         var queue = new WriteQueue(window, 0);
-        queue.follow(LEADER);
+        queue.follow(LEADER, 0);
         return queue;
     }
 
