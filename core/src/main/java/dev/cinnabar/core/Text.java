@@ -24,7 +24,8 @@ public final class Text {
         return out.append(cut ? "\"..." : "\"").toString();
     }
 
-    private static boolean isInvisible(int c) {
+    /** Whether the code point could end a line, move a cursor or hide text. */
+    public static boolean isInvisible(int c) {
         return switch (Character.getType(c)) {
             case Character.CONTROL, Character.FORMAT, Character.LINE_SEPARATOR, Character.PARAGRAPH_SEPARATOR -> true;
             default -> false;

@@ -71,6 +71,11 @@ public final class DataDirectory implements AutoCloseable {
         }
     }
 
+    /** Whether some node has made {@code path} its own. */
+    public static boolean isAt(Path path) {
+        return Files.isRegularFile(path.resolve(IDENTITY));
+    }
+
     public Path resolve(String name) {
         return path.resolve(name);
     }
