@@ -26,8 +26,9 @@
     <maven.compiler.release>17</maven.compiler.release>
     <netty.version>4.2.21.Final</netty.version>
     <!-- Netty reports failed writes through the pipeline, so its futures are rightly ignored; and
-         records hold value bytes as arrays so that they are never copied. -->
-    <lint.checks>-Xplugin:ErrorProne -Xep:FutureReturnValueIgnored:OFF -Xep:ArrayRecordComponent:OFF</lint.checks>
+         records hold value bytes as arrays so that they are never copied. Picocli fills in the fields
+         that it annotates. -->
+    <lint.checks>-Xplugin:ErrorProne -Xep:FutureReturnValueIgnored:OFF -Xep:ArrayRecordComponent:OFF -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.*</lint.checks>
   </properties>
 
   <dependencyManagement>

@@ -1,0 +1,105 @@
+package dev.cinnabar.ops;
+
+import dev.cinnabar.core.Text;
+import dev.cinnabar.ops.client.DeleteCommand;
+import dev.cinnabar.ops.client.ExportCommand;
+import dev.cinnabar.ops.client.GetCommand;
+import dev.cinnabar.ops.client.ImportCommand;
+import dev.cinnabar.ops.client.ListCommand;
+import dev.cinnabar.ops.client.PutCommand;
+import dev.cinnabar.ops.client.StatusCommand;
+import dev.cinnabar.ops.node.DevCommand;
+import dev.cinnabar.ops.node.ProxyCommand;
+import dev.cinnabar.ops.node.RelayCommand;
+import dev.cinnabar.ops.node.ReplicaCommand;
+import dev.cinnabar.ops.node.RootCommand;
+import dev.cinnabar.ops.text.Spelling;
+import dev.cinnabar.ops.text.Terminal;
+import java.util.List;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.ParameterException;
+
+/** The subcommands. Only the one that is asked for is loaded, so a client command loads no server class. */
+final class Commands {
+    static final List<String> NAMES = List.of(
+            "dev", "root", "replica", "relay", "proxy", "put", "get", "del", "list", "import", "export", "status");
+
+    private static final int HELP_WIDTH = 100;
+
+    private final Terminal terminal;
+
+    Commands(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    CommandLine named(String name) {
+        return prepare(name).setCommandName("cinnabar " + name);
+    }
+
+    CommandLine overview() {
+        CommandLine top = top();
+        NAMES.forEach(name -> top.addSubcommand(prepare(name)));
+        return top;
+    }
+
+    private CommandLine prepare(String name) {
+        var command = new CommandLine(create(name));
+        CommandSpec spec = command.getCommandSpec();
+        spec.addOption(OptionSpec.builder("-h", "--help")
+                .usageHelp(true)
+                .order(100)
+                .description("Show this help.")
+                .build());
+        spec.usageMessage()
+                .width(HELP_WIDTH)
+                .longOptionsMaxWidth(30)
+                .abbreviateSynopsis(true)
+                .sortOptions(false)
+                .footerHeading("%nExample:%n");
+        // Keys and values are data: "@name" is not a file to read, nor "${name}" a variable.
+        return command.setExpandAtFiles(false)
+                .setInterpolateVariables(false)
+                .setPosixClusteredShortOptionsAllowed(false);
+    }
+
+    private Object create(String name) {
+        return switch (name) {
+            case "dev" -> new DevCommand(terminal);
+            case "root" -> new RootCommand(terminal);
+            case "replica" -> new ReplicaCommand(terminal);
+            case "relay" -> new RelayCommand(terminal);
+            case "proxy" -> new ProxyCommand(terminal);
+            case "put" -> new PutCommand(terminal);
+            case "get" -> new GetCommand(terminal);
+            case "del" -> new DeleteCommand(terminal);
+            case "list" -> new ListCommand(terminal);
+            case "import" -> new ImportCommand(terminal);
+            case "export" -> new ExportCommand(terminal);
+            case "status" -> new StatusCommand(terminal);
+            default -> throw unknown(name);
+        };
+    }
+
+    private static ParameterException unknown(String name) {
+        String advice = name.startsWith("-")
+                ? "; flags go after the command"
+                : Spelling.nearest(name, NAMES)
+                        .map(meant -> "; did you mean " + meant + "?")
+                        .orElse("");
+        return new ParameterException(top(), "there is no command " + Text.quote(name) + advice);
+    }
+
+    private static CommandLine top() {
+        CommandSpec spec = CommandSpec.create().name("cinnabar");
+        spec.usageMessage()
+                .width(HELP_WIDTH)
+                .customSynopsis("cinnabar COMMAND [ARGUMENTS]", "       cinnabar --version")
+                .description("A key-value store that gets configuration to every server and serves it locally.")
+                .commandListHeading("%nCommands:%n")
+                .footer(
+                        "%nStart with `cinnabar dev`. `cinnabar COMMAND --help` gives a command's flags and an example.");
+        return new CommandLine(spec);
+    }
+}

@@ -1,0 +1,103 @@
+package dev.cinnabar.ops;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.Text;
+import dev.cinnabar.ops.config.Settings;
+import dev.cinnabar.ops.server.Release;
+import dev.cinnabar.ops.text.Arguments;
+import dev.cinnabar.ops.text.Spelling;
+import dev.cinnabar.ops.text.Terminal;
+import java.util.List;
+import java.util.Locale;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The entry point. */
+public final class Main {
+    private static final int DONE = 0;
+    private static final int FAILED = 1;
+    private static final int WRONG_USAGE = 2;
+
+    private Main() {}
+
+    public static void main(String[] arguments) {
+        // Digits in messages and requests must not follow the user's language.
+        Locale.setDefault(Locale.ROOT);
+        Thread.currentThread().setUncaughtExceptionHandler((thread, bug) -> {
+            try {
+                thread.getThreadGroup().uncaughtException(thread, bug);
+            } finally {
+                Runtime.getRuntime().halt(FAILED);
+            }
+        });
+        // Shutdown hooks are for signals. While one runs, exit would block, and the signal would set the status.
+        Runtime.getRuntime().halt(run(Arguments.recover(arguments), new Terminal()));
+    }
+
+    private static int run(List<String> arguments, Terminal terminal) {
+        try {
+            int status = dispatch(arguments, terminal);
+            terminal.flush();
+            return status;
+        } catch (Terminal.PipeClosed e) {
+            return DONE;
+        } catch (ParameterException e) {
+            terminal.complain(explain(e));
+            terminal.complain("see `" + e.getCommandLine().getCommandSpec().name() + " --help`");
+            return WRONG_USAGE;
+        } catch (CinnabarException e) {
+            terminal.complain(CinnabarException.describe(e));
+            return FAILED;
+        }
+    }
+
+    private static int dispatch(List<String> arguments, Terminal terminal) {
+        var commands = new Commands(terminal);
+        if (arguments.isEmpty()) {
+            System.err.print(commands.overview().getUsageMessage());
+            return WRONG_USAGE;
+        }
+        List<String> rest = arguments.subList(1, arguments.size());
+        switch (arguments.get(0)) {
+            case "--version", "-V" -> terminal.println("cinnabar " + Release.version());
+            case "--help", "-h", "help" ->
+                help(rest.isEmpty() ? commands.overview() : commands.named(rest.get(0)), terminal);
+            default -> {
+                CommandLine command = commands.named(arguments.get(0));
+                ParseResult parsed = Settings.parse(command, rest, System.getenv(), terminal::complain);
+                if (parsed.isUsageHelpRequested()) help(command, terminal);
+                else command.<Runnable>getCommand().run();
+            }
+        }
+        return DONE;
+    }
+
+    private static void help(CommandLine command, Terminal terminal) {
+        terminal.write(command.getUsageMessage(CommandLine.Help.Ansi.OFF).getBytes(UTF_8));
+    }
+
+    private static String explain(ParameterException failure) {
+        if (!(failure instanceof UnmatchedArgumentException unmatched)) return CinnabarException.describe(failure);
+        String word = unmatched.getUnmatched().get(0);
+        if (!word.startsWith("-")) {
+            return "unexpected argument " + Text.quote(word) + "; put quotes around text that has spaces";
+        }
+        String flag = word.replaceFirst("=.*", "");
+        CommandSpec command = failure.getCommandLine().getCommandSpec();
+        List<String> flags =
+                command.options().stream().map(OptionSpec::longestName).toList();
+        String advice = Spelling.nearest(flag, flags)
+                .map(meant -> "; did you mean " + meant + "?")
+                .orElse(
+                        command.positionalParameters().isEmpty()
+                                ? ""
+                                : "; put -- before an argument that begins with -");
+        return "there is no flag " + Text.quote(flag) + advice;
+    }
+}

@@ -1,0 +1,80 @@
+package dev.cinnabar.ops.config;
+
+import com.fasterxml.jackson.core.JsonLocation;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.dataformat.toml.TomlFactory;
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Text;
+import dev.cinnabar.ops.text.FileTrouble;
+import dev.cinnabar.ops.text.TextLines;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** Reads a TOML file of settings. */
+final class ConfigFile {
+    /** Far more than settings take, so that the wrong file is refused before it fills the memory. */
+    private static final int CHARS_MAX = 1 << 20;
+
+    private ConfigFile() {}
+
+    /** Each key's value, spelled as it would be after its flag: an array's items are joined by commas. */
+    static Map<String, String> read(Path file) {
+        try (JsonParser toml = new TomlFactory().createParser(text(file))) {
+            var settings = new LinkedHashMap<String, String>();
+            toml.nextToken();
+            for (String key; (key = toml.nextFieldName()) != null; ) {
+                var items = new ArrayList<String>();
+                if (toml.nextToken() == JsonToken.START_ARRAY) {
+                    while (toml.nextToken() != JsonToken.END_ARRAY) items.add(scalar(toml, file, key));
+                } else {
+                    items.add(scalar(toml, file, key));
+                }
+                settings.put(key, String.join(",", items));
+            }
+            return settings;
+        } catch (JsonProcessingException e) {
+            JsonLocation at = e.getLocation();
+            throw refused(
+                    file + (at == null ? "" : ", line " + at.getLineNr()),
+                    "not valid TOML (%s); write each key once, with text in straight quotes: memory = \"64MB\""
+                            .formatted(e.getOriginalMessage()));
+        } catch (IOException e) {
+            throw refused("cannot read " + file, FileTrouble.explain(e));
+        }
+    }
+
+    private static String scalar(JsonParser toml, Path file, String key) throws IOException {
+        if (toml.currentToken().isScalarValue()) return toml.getText();
+        throw refused(
+                file.toString(),
+                Text.quote(key) + " is a table, and settings have none; write each key at the top of the file");
+    }
+
+    private static String text(Path file) throws IOException {
+        try (InputStream in = Files.newInputStream(file)) {
+            var lines = new TextLines(in, CHARS_MAX);
+            var text = new StringBuilder();
+            try {
+                for (String line; text.length() <= CHARS_MAX && (line = lines.next()) != null; ) {
+                    text.append(line).append('\n');
+                }
+            } catch (CinnabarException e) {
+                throw refused(file + ", line " + lines.number(), CinnabarException.describe(e));
+            }
+            if (text.length() > CHARS_MAX) throw refused(file.toString(), "it is too large to be a file of settings");
+            return text.toString();
+        }
+    }
+
+    private static CinnabarException refused(String where, String why) {
+        return new CinnabarException(ErrorCode.BAD_REQUEST, where + ": " + why);
+    }
+}

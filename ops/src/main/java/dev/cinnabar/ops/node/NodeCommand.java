@@ -1,0 +1,124 @@
+package dev.cinnabar.ops.node;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.core.node.Node;
+import dev.cinnabar.ops.config.Values;
+import dev.cinnabar.ops.server.Endpoint;
+import dev.cinnabar.ops.server.Host;
+import dev.cinnabar.ops.server.Lifetime;
+import dev.cinnabar.ops.server.Server;
+import dev.cinnabar.ops.text.Terminal;
+import dev.cinnabar.replication.NodeContext;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.EnumMap;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** Runs one node until a signal stops it. Subclasses add their role's flags. */
+abstract class NodeCommand implements Runnable {
+    @Option(
+            names = "--data",
+            paramLabel = "DIR",
+            required = true,
+            converter = Values.File.class,
+            order = 1,
+            description = "The node's own directory. It is created if need be.")
+    Path data;
+
+    @Option(
+            names = "--http",
+            paramLabel = "ADDR",
+            converter = Values.Tcp.class,
+            order = 10,
+            description = "Serve HTTP on HOST:PORT. Port 0 takes a free one.")
+    Address.@Nullable Tcp http;
+
+    @Option(
+            names = "--memcached",
+            paramLabel = "LISTEN",
+            converter = Values.Listen.class,
+            order = 11,
+            description = "Serve memcached reads on unix:PATH or HOST:PORT.")
+    @Nullable
+    Address memcached;
+
+    @Option(
+            names = "--name",
+            paramLabel = "NAME",
+            converter = Values.Name.class,
+            order = 20,
+            description = "The node's name, which also picks a proxy's shard (default: the host name).")
+    @Nullable
+    String name;
+
+    @Option(
+            names = "--memory",
+            paramLabel = "SIZE",
+            defaultValue = "256MB",
+            converter = Values.Memory.class,
+            order = 21,
+            description = "The memory tier, at least 64KB (default: 256MB).")
+    long memoryBytes;
+
+    @Mixin
+    ProcessOptions process;
+
+    private final Role role;
+    private final Terminal terminal;
+
+    NodeCommand(Role role, Terminal terminal) {
+        this.role = role;
+        this.terminal = terminal;
+    }
+
+    /** Refuses flags that do not go together. */
+    void check() {}
+
+    /** Where it was asked to listen for this, if at all. */
+    @Nullable
+    Address address(Endpoint endpoint) {
+        return switch (endpoint) {
+            case HTTP -> http;
+            case MEMCACHED -> memcached;
+            case PEER, RAFT -> null;
+        };
+    }
+
+    abstract Node open(NodeContext context, Server server);
+
+    @Override
+    public final void run() {
+        Lifetime lifetime = Lifetime.begin();
+        check();
+        var addresses = new EnumMap<Endpoint, Address>(Endpoint.class);
+        for (Endpoint endpoint : Endpoint.values()) {
+            Address address = address(endpoint);
+            process.checkExposure("--" + endpoint.label(), address);
+            if (address != null) addresses.put(endpoint, address);
+        }
+        String nodeName = name == null ? hostName() : name;
+        try (var host = new Host()) {
+            Server server = host.bind(role, data, addresses);
+            server.start(nodeName, data, memoryBytes, context -> open(context, server));
+            server.announce(terminal);
+            lifetime.awaitStop();
+        }
+    }
+
+    /** The kernel is asked first, because Java's own way needs DNS, which may be waiting for this node. */
+    private String hostName() {
+        try {
+            Path kernel = Path.of("/proc/sys/kernel/hostname");
+            return Files.exists(kernel)
+                    ? Files.readAllLines(kernel).get(0)
+                    : InetAddress.getLocalHost().getHostName();
+        } catch (IOException e) {
+            throw process.wrongUsage("cannot find this machine's host name; give the node a --name");
+        }
+    }
+}

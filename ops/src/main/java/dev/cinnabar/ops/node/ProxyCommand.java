@@ -1,0 +1,43 @@
+package dev.cinnabar.ops.node;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.core.node.Node;
+import dev.cinnabar.ops.config.Values;
+import dev.cinnabar.ops.server.Server;
+import dev.cinnabar.ops.text.Terminal;
+import dev.cinnabar.proxy.ProxyNode;
+import dev.cinnabar.replication.NodeContext;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "proxy",
+        description = "Run a proxy: it knows every key, and keeps the values that this server reads.",
+        customSynopsis = "cinnabar proxy --data DIR --upstream ADDR,... [OPTIONS]",
+        footer = "  cinnabar proxy --data proxy --upstream 127.0.0.1:7412 --memcached unix:proxy/memcached.sock")
+public final class ProxyCommand extends NodeCommand {
+    @Option(
+            names = "--upstream",
+            paramLabel = "ADDR",
+            required = true,
+            split = ",",
+            converter = Values.Remote.class,
+            order = 2,
+            description = "The --peer addresses of relays, or in a small site of replicas.")
+    List<Address.Tcp> upstreams;
+
+    @Mixin
+    CacheOptions cache;
+
+    public ProxyCommand(Terminal terminal) {
+        super(Role.PROXY, terminal);
+    }
+
+    @Override
+    Node open(NodeContext context, Server server) {
+        return ProxyNode.start(context, cache.settings(), upstreams);
+    }
+}

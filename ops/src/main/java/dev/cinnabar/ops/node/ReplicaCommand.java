@@ -1,0 +1,59 @@
+package dev.cinnabar.ops.node;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.core.node.Node;
+import dev.cinnabar.ops.config.Values;
+import dev.cinnabar.ops.server.Endpoint;
+import dev.cinnabar.ops.server.Server;
+import dev.cinnabar.ops.text.Terminal;
+import dev.cinnabar.replica.ReplicaNode;
+import dev.cinnabar.replication.NodeContext;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "replica",
+        description = "Run a replica: it follows the log and keeps every value.",
+        customSynopsis = "cinnabar replica --data DIR --upstream ADDR,... [--peer ADDR] [OPTIONS]",
+        footer = "  cinnabar replica --data replica --upstream 127.0.0.1:7410 --peer 127.0.0.1:7411")
+public final class ReplicaCommand extends NodeCommand {
+    @Option(
+            names = "--upstream",
+            paramLabel = "ADDR",
+            required = true,
+            split = ",",
+            converter = Values.Remote.class,
+            order = 2,
+            description = "The --peer addresses of roots or other replicas.")
+    List<Address.Tcp> upstreams;
+
+    @Option(
+            names = "--peer",
+            paramLabel = "ADDR",
+            converter = Values.Tcp.class,
+            order = 12,
+            description = "Serve replicas, relays and proxies on HOST:PORT.")
+    Address.@Nullable Tcp peer;
+
+    @Mixin
+    RetentionOptions keep;
+
+    public ReplicaCommand(Terminal terminal) {
+        super(Role.REPLICA, terminal);
+    }
+
+    @Override
+    @Nullable
+    Address address(Endpoint endpoint) {
+        return endpoint == Endpoint.PEER ? peer : super.address(endpoint);
+    }
+
+    @Override
+    Node open(NodeContext context, Server server) {
+        return ReplicaNode.start(context, keep.retention(), upstreams, server.listener(Endpoint.PEER));
+    }
+}

@@ -1,0 +1,104 @@
+package dev.cinnabar.ops.node;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.core.node.Node;
+import dev.cinnabar.ops.config.Values;
+import dev.cinnabar.ops.server.Endpoint;
+import dev.cinnabar.ops.server.Server;
+import dev.cinnabar.ops.text.Terminal;
+import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.root.RootNode;
+import dev.cinnabar.root.RootSettings;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "root",
+        description = "Run a root: it takes writes and orders them, alone or in a Raft group.",
+        customSynopsis = "cinnabar root --data DIR --http ADDR --peer ADDR [--raft ADDR --cluster ADDR,...] [OPTIONS]",
+        footer = "  cinnabar root --data root --http 127.0.0.1:7400 --peer 127.0.0.1:7410")
+public final class RootCommand extends NodeCommand {
+    @Option(
+            names = "--peer",
+            paramLabel = "ADDR",
+            converter = Values.Tcp.class,
+            order = 12,
+            description = "Serve replicas on HOST:PORT.")
+    Address.@Nullable Tcp peer;
+
+    @Option(
+            names = "--raft",
+            paramLabel = "ADDR",
+            converter = Values.Tcp.class,
+            order = 13,
+            description = "Talk to the other members on HOST:PORT, written as in --cluster.")
+    Address.@Nullable Tcp raft;
+
+    @Option(
+            names = "--cluster",
+            paramLabel = "ADDR",
+            split = ",",
+            converter = Values.Remote.class,
+            order = 14,
+            description = "The --raft addresses of all 1, 3 or 5 members. Without it, this root is a group of one.")
+    List<Address.Tcp> cluster = List.of();
+
+    @Option(
+            names = "--batch-window",
+            paramLabel = "TIME",
+            defaultValue = "0ms",
+            converter = Values.BatchWindow.class,
+            order = 30,
+            description = "Gather writes this long, up to 500ms, for fewer disk flushes (default: 0ms).")
+    Duration batchWindow;
+
+    @Mixin
+    RetentionOptions keep;
+
+    public RootCommand(Terminal terminal) {
+        super(Role.ROOT, terminal);
+    }
+
+    @Override
+    void check() {
+        if (http == null) throw process.wrongUsage("a root takes writes over HTTP; add --http 127.0.0.1:7400");
+        if (cluster.isEmpty() && raft == null) return;
+        if (cluster.isEmpty() || raft == null) {
+            throw process.wrongUsage("--raft and --cluster go together; give both, or neither for a group of one");
+        }
+        try {
+            settings();
+        } catch (CinnabarException e) {
+            throw process.wrongUsage(CinnabarException.describe(e));
+        }
+        if (!cluster.contains(raft)) {
+            throw process.wrongUsage("--raft " + raft + " is not in --cluster; write it the same way in both");
+        }
+    }
+
+    @Override
+    @Nullable
+    Address address(Endpoint endpoint) {
+        return switch (endpoint) {
+            case PEER -> peer;
+            case RAFT -> raft;
+            case HTTP, MEMCACHED -> super.address(endpoint);
+        };
+    }
+
+    @Override
+    Node open(NodeContext context, Server server) {
+        return RootNode.start(
+                context, keep.retention(), settings(), server.listener(Endpoint.RAFT), server.listener(Endpoint.PEER));
+    }
+
+    private RootSettings settings() {
+        return new RootSettings(batchWindow, cluster);
+    }
+}

@@ -1,0 +1,83 @@
+package dev.cinnabar.ops.server;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.ops.text.FileTrouble;
+import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.replication.net.Network;
+import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** The nodes of this process and their event loops. Confined to the thread that starts and stops them. */
+public final class Host implements AutoCloseable {
+    /** More would only cost memory: a server may run ten instances. */
+    private static final int CLIENT_THREADS_MAX = 16;
+
+    private static final int PEER_THREADS = 2;
+
+    // Two groups of loops, so that replication never delays a read.
+    private final Network clients =
+            new Network("client", Math.min(Runtime.getRuntime().availableProcessors(), CLIENT_THREADS_MAX));
+    private final Network peers = new Network("peer", PEER_THREADS);
+    private final List<Server> servers = new ArrayList<>();
+
+    /** Takes a node's addresses, and leaves its data alone unless a socket is to be made there. */
+    public Server bind(Role role, Path data, Map<Endpoint, Address> addresses) {
+        var server = new Server(role, peers);
+        servers.add(server);
+        // Sockets in the file system come last, so that a port in use leaves no trace.
+        addresses.forEach((endpoint, address) -> {
+            if (address instanceof Address.Tcp)
+                server.add(endpoint, network(endpoint).bind(address));
+        });
+        addresses.forEach((endpoint, address) -> {
+            if (address instanceof Address.Unix unix) server.add(endpoint, bind(network(endpoint), unix, data));
+        });
+        return server;
+    }
+
+    /** Stops the last node first, which is the furthest downstream. */
+    @Override
+    public void close() {
+        try (peers;
+                clients) {
+            for (int i = servers.size() - 1; i >= 0; i--) servers.get(i).close();
+        }
+    }
+
+    private Network network(Endpoint endpoint) {
+        return endpoint.servesClients() ? clients : peers;
+    }
+
+    private static Listener bind(Network network, Address.Unix socket, Path data) {
+        Path directory = data.toAbsolutePath().normalize();
+        boolean inData =
+                directory.equals(socket.path().toAbsolutePath().normalize().getParent());
+        var created = new ArrayList<Path>();
+        for (Path path = directory; inData && path != null && !Files.exists(path); path = path.getParent()) {
+            created.add(path);
+        }
+        try {
+            if (inData && !Files.isDirectory(directory)) Files.createDirectories(directory);
+        } catch (IOException e) {
+            String why = e instanceof FileAlreadyExistsException
+                    ? "a file is in its way; give --data a directory"
+                    : FileTrouble.explain(e);
+            throw new CinnabarException(
+                    ErrorCode.CANNOT_START, "cannot create the data directory " + data + ": " + why, e);
+        }
+        try {
+            return network.bind(socket);
+        } catch (CinnabarException e) {
+            created.forEach(path -> path.toFile().delete());
+            throw e;
+        }
+    }
+}

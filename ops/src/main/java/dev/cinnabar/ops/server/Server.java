@@ -1,0 +1,79 @@
+package dev.cinnabar.ops.server;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.core.node.Node;
+import dev.cinnabar.gateway.http.HttpGateway;
+import dev.cinnabar.gateway.memcached.MemcachedGateway;
+import dev.cinnabar.ops.text.RawText;
+import dev.cinnabar.ops.text.Terminal;
+import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.replication.net.Network;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.nio.file.Path;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** One node and its listeners. */
+public final class Server {
+    private final Role role;
+    private final Network peers;
+    private final Map<Endpoint, Listener> listeners = new EnumMap<>(Endpoint.class);
+    private final Metrics metrics = new Metrics();
+    private @Nullable Node node;
+
+    Server(Role role, Network peers) {
+        this.role = role;
+        this.peers = peers;
+    }
+
+    public @Nullable Listener listener(Endpoint endpoint) {
+        return listeners.get(endpoint);
+    }
+
+    /** With the real port. There must be such a listener. */
+    public Address address(Endpoint endpoint) {
+        return requireNonNull(listener(endpoint)).address();
+    }
+
+    /** Opens the node and lets clients in. It may not be ready yet, and tells them so. */
+    public void start(String name, Path data, long memoryBytes, Function<NodeContext, Node> opener) {
+        MeterRegistry meters = metrics.registry();
+        Node opened = opener.apply(new NodeContext(name, data, memoryBytes, peers, meters, Lifetime::fail));
+        node = opened;
+        Listener memcached = listener(Endpoint.MEMCACHED);
+        if (memcached != null) memcached.serve(new MemcachedGateway(opened, Release.version(), meters)::serve);
+        Listener http = listener(Endpoint.HTTP);
+        if (http != null) http.serve(new HttpGateway(opened, meters, metrics::scrape)::serve);
+    }
+
+    /** Why it cannot serve yet, or null if it can. */
+    public @Nullable String notReady() {
+        return requireNonNull(node).status().notReady();
+    }
+
+    /** Prints the {@code listening} line. */
+    public void announce(Terminal terminal) {
+        var line = new StringBuilder("listening role=").append(role.label());
+        listeners.forEach((endpoint, listener) ->
+                line.append(' ').append(endpoint.label()).append('=').append(listener.address()));
+        terminal.notice(RawText.printable(line.toString()));
+        metrics.addJvmMeters();
+    }
+
+    void add(Endpoint endpoint, Listener listener) {
+        listeners.put(endpoint, listener);
+    }
+
+    void close() {
+        try (metrics) {
+            listeners.values().forEach(Listener::close);
+            if (node != null) node.close();
+        }
+    }
+}

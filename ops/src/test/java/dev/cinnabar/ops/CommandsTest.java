@@ -1,0 +1,169 @@
+package dev.cinnabar.ops;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.ops.config.Settings;
+import dev.cinnabar.ops.text.Terminal;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.ParameterException;
+
+class CommandsTest {
+    private final List<String> warnings = new ArrayList<>();
+
+    @TempDir
+    Path directory;
+
+    @Test
+    void aFlagBeatsAVariableWhichBeatsTheFileWhichBeatsTheDefault() throws IOException {
+        Path file = toml("""
+                data = "file"
+                name = "file"
+                site = "file"
+                upstream = ["a:1", "b:2"]
+                peer = "127.0.0.1:0"
+                prefetch = false
+                active_relays = 3
+                memory = "not read, because a variable overrides it"
+                """);
+        CommandSpec relay = parse(
+                Map.of(
+                        "CINNABAR_CONFIG",
+                        file.toString(),
+                        "CINNABAR_DATA",
+                        "variable",
+                        "CINNABAR_NAME",
+                        "variable",
+                        "CINNABAR_SITE",
+                        "",
+                        "CINNABAR_MEMORY",
+                        "1MiB"),
+                "relay --data flag");
+        assertThat(value(relay, "data")).isEqualTo(Path.of("flag"));
+        assertThat(value(relay, "name")).isEqualTo("variable");
+        assertThat(value(relay, "site")).isEqualTo("file");
+        assertThat(value(relay, "upstream")).isEqualTo(List.of(new Address.Tcp("a", 1), new Address.Tcp("b", 2)));
+        assertThat(value(relay, "prefetch")).isEqualTo(false);
+        assertThat(value(relay, "shard-lookups")).isEqualTo(true);
+        assertThat(value(relay, "active-relays")).isEqualTo(3);
+        assertThat(value(relay, "memory")).isEqualTo(1L << 20);
+        assertThat(value(relay, "log-size")).isEqualTo(1_000_000_000L);
+        assertThat(warnings).isEmpty();
+    }
+
+    @Test
+    void aFlagReplacesAListAndTurnsASwitchOff() {
+        CommandSpec proxy = parse(
+                Map.of("CINNABAR_UPSTREAM", "a:1", "CINNABAR_INSECURE", "true"),
+                "proxy --data d --upstream b:2,c:3 --upstream d:4 --insecure=false");
+        assertThat(value(proxy, "upstream")).hasToString("[b:2, c:3, d:4]");
+        assertThat(value(proxy, "insecure")).isEqualTo(false);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true,true", "false,false", "TRUE,true"})
+    void aSwitchFromAVariable(String text, boolean expected) {
+        assertThat(value(parse(Map.of("CINNABAR_INSECURE", text), "dev"), "insecure"))
+                .isEqualTo(expected);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            cache-sise = "1GB"                        | did you mean "cache-size"?
+            Memory = "1GB"                            | did you mean "memory"?
+            shards = 4                                | cinnabar proxy has no key "shards"
+            config = "other.toml"                     | has no key "config"
+            memory = "lots"                           | "lots" is not a size
+            retention = 30                            | "30" is not a duration
+            insecure = "maybe"                        | is not a boolean
+            name = ""                                 | name is empty
+            \\n\\nmemory = 64MB                       | line 3: not valid TOML
+            name = "a"\\nname = "b"                   | not valid TOML (Duplicate key)
+            cache-size = 1\\ncache_size = 2           | is set twice
+            [proxy]\\nname = "a"                      | "proxy" is a table
+            """)
+    void aBadFileIsNamedWithItsCause(String text, String cause) throws IOException {
+        Path file = toml(text.replace("\\n", "\n"));
+        assertThatThrownBy(() -> parse(Map.of(), "proxy --data d --upstream a:1 --config " + file))
+                .isInstanceOf(ParameterException.class)
+                .hasMessageStartingWith(file.toString())
+                .hasMessageContaining(cause);
+    }
+
+    @Test
+    void aBadVariableIsNamedAndAMisspeltOneIsPointedOut() {
+        assertThatThrownBy(() -> parse(Map.of("CINNABAR_HTTP", "7400"), "dev"))
+                .hasMessageStartingWith("CINNABAR_HTTP: ")
+                .hasMessageContaining("HOST:PORT");
+        parse(Map.of("CINNABAR_MEMCACHE", "x", "CINNABAR_SERVICE_HOST", "x", "CINNABAR_URL", "x"), "dev");
+        assertThat(warnings).containsExactly("ignoring CINNABAR_MEMCACHE; did you mean CINNABAR_MEMCACHED?");
+    }
+
+    @Test
+    void variablesSayWhereAClientGoesButNotWhatItDoes() {
+        CommandSpec put = parse(Map.of("CINNABAR_URL", "localhost:1", "CINNABAR_FLAGS", "7"), "put -- -k -v");
+        assertThat(value(put, "url")).hasToString("http://localhost:1");
+        assertThat(value(put, "flags")).isEqualTo(0L);
+        assertThat(put.positionalParameters())
+                .map(argument -> argument.<String>getValue())
+                .containsExactly("-k", "-v");
+    }
+
+    @Test
+    void everyCommandsHelpHasExamplesThatParse() {
+        for (String name : Commands.NAMES) {
+            String help = new Commands(new Terminal()).named(name).getUsageMessage();
+            assertThat(help).startsWith("Usage: cinnabar " + name);
+            List<String> examples =
+                    help.substring(help.indexOf("\nExample:\n")).lines().skip(2).toList();
+            assertThat(examples)
+                    .isNotEmpty()
+                    .allSatisfy(example -> assertThat(parse(
+                                            Map.of(),
+                                            example.replaceFirst(".*cinnabar ", "")
+                                                    .replaceFirst(" [<>].*", ""))
+                                    .name())
+                            .isEqualTo("cinnabar " + name));
+        }
+    }
+
+    @Test
+    void theManualHasEveryFlag() throws IOException {
+        String manual = Files.readString(Path.of("../docs/configuration.md"))
+                + Files.readString(Path.of("../docs/commands.md"));
+        for (String name : Commands.NAMES) {
+            for (OptionSpec option :
+                    new Commands(new Terminal()).named(name).getCommandSpec().options()) {
+                assertThat(manual).containsPattern(option.longestName() + "[ `]");
+            }
+        }
+    }
+
+    private CommandSpec parse(Map<String, String> variables, String line) {
+        List<String> words = List.of(line.split(" ", -1));
+        CommandLine command = new Commands(new Terminal()).named(words.get(0));
+        return Settings.parse(command, words.subList(1, words.size()), variables, warnings::add)
+                .commandSpec();
+    }
+
+    private static Object value(CommandSpec command, String flag) {
+        return command.findOption(flag).getValue();
+    }
+
+    private Path toml(String text) throws IOException {
+        return Files.writeString(directory.resolve("node.toml"), text);
+    }
+}
