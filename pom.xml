@@ -19,6 +19,7 @@
     <module>proxy</module>
     <module>relay</module>
     <module>ops</module>
+    <module>system-test</module>
   </modules>
 
   <properties>

@@ -1,0 +1,122 @@
+package dev.cinnabar.systemtest;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Role;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One node, across its restarts: it keeps its data and its addresses. It serves HTTP, memcached on a
+ * Unix socket and, unless it is a proxy, its peers.
+ */
+public final class NodeProcess {
+    private final Sandbox sandbox;
+    private final Role role;
+    private final String name;
+    private final Address.Tcp httpAddress = FreePorts.next();
+    private final Address.Tcp peer = FreePorts.next();
+    private final Http http = new Http(httpAddress);
+    private final Map<String, String> flags = new LinkedHashMap<>();
+    private final Map<String, String> variables = new HashMap<>();
+    private @Nullable Child child;
+
+    NodeProcess(Sandbox sandbox, Role role, String name) {
+        this.sandbox = sandbox;
+        this.role = role;
+        this.name = name;
+        flag("--name", name).flag("--data", data()).flag("--http", httpAddress).flag("--memcached", socket());
+        if (role != Role.PROXY) flag("--peer", peer);
+    }
+
+    /** Sets or replaces a flag, from the next start on. */
+    public NodeProcess flag(String flag, Object value) {
+        flags.put(flag, value.toString());
+        return this;
+    }
+
+    public NodeProcess variable(String variable, String value) {
+        variables.put(variable, value);
+        return this;
+    }
+
+    public NodeProcess following(NodeProcess... upstreams) {
+        return flag(
+                "--upstream",
+                Stream.of(upstreams).map(node -> node.peer.toString()).collect(Collectors.joining(",")));
+    }
+
+    /** Returns at once, so that several nodes can start side by side. */
+    public NodeProcess start() {
+        if (child != null && child.isAlive()) throw new IllegalStateException(name + " is running");
+        Launch launch = sandbox.cinnabar(role.label());
+        flags.forEach((flag, value) -> launch.with(flag + "=" + value));
+        variables.forEach(launch::variable);
+        child = launch.start();
+        return this;
+    }
+
+    public NodeProcess awaitListening() {
+        process().awaitOutput("listening role=");
+        return this;
+    }
+
+    public NodeProcess awaitReady() {
+        awaitListening();
+        Wait.until(name + " is ready", () -> http.get("/readyz").status() == 200);
+        return this;
+    }
+
+    public NodeProcess awaitIndex(long index) {
+        awaitReady();
+        Wait.until(name + " has index " + index, () -> status().get("index").asLong() >= index);
+        return this;
+    }
+
+    /** As {@code kill -9}. */
+    public void kill() {
+        process().kill();
+    }
+
+    /** By SIGTERM. */
+    public Outcome stop() {
+        return process().terminate();
+    }
+
+    /** The process of its latest start. */
+    public Child process() {
+        return requireNonNull(child, "the node has not been started");
+    }
+
+    public Http http() {
+        return http;
+    }
+
+    public JsonNode status() {
+        return http.status();
+    }
+
+    public Path data() {
+        return sandbox.path(name);
+    }
+
+    public Address.Unix socket() {
+        return new Address.Unix(data().resolve("memcached.sock"));
+    }
+
+    public Address.Tcp peer() {
+        return peer;
+    }
+
+    @Override
+    public String toString() {
+        return name;
+    }
+}

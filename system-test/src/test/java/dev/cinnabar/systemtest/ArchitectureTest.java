@@ -1,0 +1,127 @@
+package dev.cinnabar.systemtest;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+    /** Each module's package, and the modules that it may use, along with what those may use. */
+    private static final Map<String, List<String>> MAY_USE = Map.of(
+            "core", List.of(),
+            "store", List.of("core"),
+            "replication", List.of("store"),
+            "gateway", List.of("core"),
+            "replica", List.of("replication"),
+            "root", List.of("replica", "gateway"),
+            "proxy", List.of("replication"),
+            "relay", List.of("proxy"),
+            "ops", List.of("root", "relay"),
+            "systemtest", List.of("ops"));
+
+    private static final JavaClasses PRODUCT = new ClassFileImporter()
+            .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+            .importPackages("dev.cinnabar");
+
+    @Test
+    void theTableNamesExactlyTheModulesThatExist() {
+        assertThat(PRODUCT.stream().map(ArchitectureTest::module).distinct())
+                .containsExactlyInAnyOrderElementsOf(MAY_USE.keySet());
+    }
+
+    @Test
+    void aModuleUsesOnlyThoseThatTheTableAllows() {
+        for (String module : MAY_USE.keySet()) {
+            Set<String> allowed = reachableFrom(module);
+            String[] forbidden = MAY_USE.keySet().stream()
+                    .filter(other -> !allowed.contains(other))
+                    .map(ArchitectureTest::packages)
+                    .toArray(String[]::new);
+            noClasses()
+                    .that()
+                    .resideInAPackage(packages(module))
+                    .should()
+                    .dependOnClassesThat()
+                    .resideInAnyPackage(forbidden)
+                    .check(PRODUCT);
+        }
+    }
+
+    @Test
+    void packagesHaveNoCycles() {
+        slices().matching("dev.cinnabar.(**)").should().beFreeOfCycles().check(PRODUCT);
+    }
+
+    @Test
+    void coreDoesNoInputOrOutput() {
+        classes()
+                .that()
+                .resideInAPackage(packages("core"))
+                .should()
+                .onlyDependOnClassesThat()
+                .resideInAnyPackage(packages("core"), "java..", "org.jspecify..", "com.dynatrace.hash4j..")
+                .check(PRODUCT);
+        // A Path is only a name, which is how an address holds one.
+        noClasses()
+                .that()
+                .resideInAPackage(packages("core"))
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching("java\\.(io|net|sql|nio\\.channels|nio\\.file)\\.(?!Path$|Serializable$).*"
+                        + "|java\\.lang\\.(Process.*|Runtime|Thread)")
+                .check(PRODUCT);
+    }
+
+    @Test
+    void everyPackageIsDescribedAndNullMarked() throws IOException {
+        var packages = new TreeSet<Path>();
+        for (Path module : modules()) {
+            try (Stream<Path> files = Files.walk(module.resolve("src/main/java"))) {
+                files.filter(file -> file.toString().endsWith(".java")).forEach(file -> packages.add(file.getParent()));
+            }
+        }
+        assertThat(packages)
+                .hasSizeGreaterThan(MAY_USE.size())
+                .allSatisfy(directory -> assertThat(directory.resolve("package-info.java"))
+                        .content(UTF_8)
+                        .startsWith("/**")
+                        .contains("\n@NullMarked\n"));
+    }
+
+    private static List<Path> modules() throws IOException {
+        try (Stream<Path> children = Files.list(Sandbox.checkout())) {
+            return children.filter(child -> Files.isDirectory(child.resolve("src/main/java")))
+                    .toList();
+        }
+    }
+
+    private static Set<String> reachableFrom(String module) {
+        var reached = new HashSet<>(Set.of(module));
+        MAY_USE.get(module).forEach(used -> reached.addAll(reachableFrom(used)));
+        return reached;
+    }
+
+    private static String module(JavaClass type) {
+        return type.getPackageName().split("\\.", -1)[2];
+    }
+
+    private static String packages(String module) {
+        return "dev.cinnabar." + module + "..";
+    }
+}
