@@ -1,7 +1,9 @@
 """The Python side of the example: turns apt's package list into records, and reads them back."""
 
 import base64
+import itertools
 import json
+import random
 import re
 import socket
 import sys
@@ -47,9 +49,20 @@ def check(path, socket_path):
 
 
 def free_addresses(count):
-    """Raft members must know each other's ports before they start, so port 0 will not do."""
-    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(int(count))]
-    print(",".join(f"127.0.0.1:{each.getsockname()[1]}" for each in sockets))
+    """Raft members must know each other's ports before they start, so port 0 will not do.
+
+    These lie below the kernel's own range, so that no other listener or connection is given one meanwhile.
+    """
+    free = filter(is_free, random.sample(range(12000, 32000), 1000))
+    print(",".join(f"127.0.0.1:{port}" for port in itertools.islice(free, int(count))))
+
+
+def is_free(port):
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+        return True
+    except OSError:
+        return False
 
 
 if __name__ == "__main__":

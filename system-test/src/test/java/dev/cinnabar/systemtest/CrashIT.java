@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,10 +37,12 @@ class CrashIT {
             }
         }
 
-        Wait.until(
-                "all nodes are at one index",
-                () -> states(cluster).stream().map(State::index).distinct().count() == 1);
-        List<State> states = states(cluster);
+        var states = new ArrayList<State>();
+        Wait.until("all nodes are at one index", () -> {
+            states.clear();
+            states.addAll(states(cluster));
+            return states.stream().map(State::index).distinct().count() == 1;
+        });
         assertThat(states).containsOnly(states.get(0));
         assertThat(states.get(0).logHash()).matches("[0-9a-f]*[1-9a-f][0-9a-f]*");
 
