@@ -39,6 +39,16 @@ public final class ReplicaCommand extends NodeCommand {
             description = "Serve replicas, relays and proxies on HOST:PORT.")
     Address.@Nullable Tcp peer;
 
+    @Option(
+            names = "--weight",
+            paramLabel = "N",
+            defaultValue = "" + ReplicaNode.DEFAULT_WEIGHT,
+            converter = Values.Count.class,
+            order = 40,
+            description =
+                    "This replica's share of a relay's fetches, beside the other replicas' weights (default: ${DEFAULT-VALUE}).")
+    int weight;
+
     @Mixin
     RetentionOptions keep;
 
@@ -54,6 +64,6 @@ public final class ReplicaCommand extends NodeCommand {
 
     @Override
     Node open(NodeContext context, Server server) {
-        return ReplicaNode.start(context, keep.retention(), upstreams, server.listener(Endpoint.PEER));
+        return ReplicaNode.start(context, keep.retention(), upstreams, server.listener(Endpoint.PEER), weight);
     }
 }

@@ -76,18 +76,17 @@ final class CachePolicy {
      * <p>Unread values go first and the shard's go last, since the data centre relies on those. Among the
      * host's own values, and among the shard's, ones read once go before ones read again, so a scan evicts
      * mostly itself; but they keep a fifth of the room, or nothing new could ever become hot. And an eighth
-     * of the cache stays with the host's hot values whatever the shard needs.
+     * of the cache stays with the host's own values whatever the shard needs, or it would miss on every read.
      */
     Shelf victim(ToLongFunction<Shelf> bytes) {
         if (bytes.applyAsLong(Shelf.SUPERSEDED) > 0) return Shelf.SUPERSEDED;
         if (bytes.applyAsLong(Shelf.RECENT) > 0) return Shelf.RECENT;
-        long tried = bytes.applyAsLong(Shelf.TRIED);
-        long hot = bytes.applyAsLong(Shelf.HOT);
-        if (hot > settings.sizeBytes() / 8 && tried * 4 < hot) return Shelf.HOT;
-        if (tried > 0) return Shelf.TRIED;
-        long shardTried = bytes.applyAsLong(Shelf.SHARD_TRIED);
-        if (shardTried * 4 < bytes.applyAsLong(Shelf.SHARD_HOT)) return Shelf.SHARD_HOT;
-        return shardTried > 0 ? Shelf.SHARD_TRIED : Shelf.HOT;
+        long own = bytes.applyAsLong(Shelf.TRIED) + bytes.applyAsLong(Shelf.HOT);
+        long shard = bytes.applyAsLong(Shelf.SHARD_TRIED) + bytes.applyAsLong(Shelf.SHARD_HOT);
+        boolean fromOwn = shard == 0 || own > settings.sizeBytes() / 8;
+        Shelf tried = fromOwn ? Shelf.TRIED : Shelf.SHARD_TRIED;
+        Shelf hot = fromOwn ? Shelf.HOT : Shelf.SHARD_HOT;
+        return bytes.applyAsLong(tried) * 4 < bytes.applyAsLong(hot) ? hot : tried;
     }
 
     /**

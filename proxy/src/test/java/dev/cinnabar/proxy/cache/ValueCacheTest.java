@@ -203,7 +203,7 @@ class ValueCacheTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"0, 70", "1, 70", "4, 12"})
+    @CsvSource({"0, 70", "1, 70", "4, 8"})
     void aScanDoesNotFlushTheHotSet(int shards, int hot) {
         if (shards > 0) cache.setShard(new Shard(0, shards));
         for (int round = 0; round < 2; round++) IntStream.range(0, hot).forEach(this::read);
@@ -212,6 +212,17 @@ class ValueCacheTest {
 
         assertThat(held(IntStream.range(0, hot))).isEqualTo(hot);
         assertThat(cache.bytes()).isLessThanOrEqualTo(SIZE);
+    }
+
+    @Test
+    void aShardThatFillsTheCacheLeavesRoomForTheHostsOwnReads() {
+        var shard = new Shard(0, 2);
+        cache.setShard(shard);
+        inShard(shard, true).limit(300).forEach(this::read);
+
+        inShard(shard, false).limit(10).forEach(this::read);
+
+        assertThat(held(inShard(shard, false).limit(10))).isEqualTo(10);
     }
 
     @Test

@@ -65,6 +65,7 @@ public final class Session {
     private long sentNanos = System.nanoTime();
     private int lastCall;
     private int serving;
+    private boolean flushDue;
     private @Nullable String closeReason;
 
     /** Call it on the channel's event loop. {@code silence} is how long the peer may send nothing. */
@@ -145,7 +146,7 @@ public final class Session {
     public void close(String reason) {
         onLoop(() -> {
             if (closeReason == null) closeReason = reason;
-            channel.close();
+            channel.flush().close();
         });
     }
 
@@ -200,13 +201,21 @@ public final class Session {
         // A tiny buffer holds more memory than its bytes.
         long cost = frames.readableBytes() + 256L;
         backlogBytes.addAndGet(cost);
-        if (!onLoop(() -> channel.writeAndFlush(frames).addListener(done -> {
+        if (!onLoop(() -> enqueue(frames, cost))) frames.release();
+    }
+
+    /** Whatever the event loop sends in one turn goes out in one system call. */
+    private void enqueue(ByteBuf frames, long cost) {
+        channel.write(frames).addListener(done -> {
             backlogBytes.addAndGet(-cost);
             sentNanos = System.nanoTime();
             if (!done.isSuccess()) close("the connection broke");
-        }))) {
-            frames.release();
-        }
+        });
+        if (flushDue) return;
+        flushDue = later(() -> {
+            flushDue = false;
+            channel.flush();
+        });
     }
 
     private void check() {
