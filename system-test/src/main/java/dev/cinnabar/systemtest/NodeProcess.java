@@ -26,6 +26,7 @@ public final class NodeProcess {
     private final Http http = new Http(httpAddress);
     private final Map<String, String> flags = new LinkedHashMap<>();
     private final Map<String, String> variables = new HashMap<>();
+    private String[] wrapper = {};
     private @Nullable Child child;
 
     NodeProcess(Sandbox sandbox, Role role, String name) {
@@ -47,6 +48,12 @@ public final class NodeProcess {
         return this;
     }
 
+    /** Starts it through a command that executes its arguments, such as {@code taskset -c 1}. */
+    public NodeProcess under(String... command) {
+        wrapper = command;
+        return this;
+    }
+
     public NodeProcess following(NodeProcess... upstreams) {
         return flag(
                 "--upstream",
@@ -55,12 +62,16 @@ public final class NodeProcess {
 
     /** Returns at once, so that several nodes can start side by side. */
     public NodeProcess start() {
-        if (child != null && child.isAlive()) throw new IllegalStateException(name + " is running");
-        Launch launch = sandbox.cinnabar(role.label());
+        if (isRunning()) throw new IllegalStateException(name + " is running");
+        Launch launch = sandbox.command(wrapper).with(Sandbox.launcher().toString(), role.label());
         flags.forEach((flag, value) -> launch.with(flag + "=" + value));
         variables.forEach(launch::variable);
         child = launch.start();
         return this;
+    }
+
+    public boolean isRunning() {
+        return child != null && child.isAlive();
     }
 
     public NodeProcess awaitListening() {
