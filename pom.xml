@@ -20,6 +20,7 @@
     <module>relay</module>
     <module>ops</module>
     <module>system-test</module>
+    <module>bench</module>
   </modules>
 
   <properties>
