@@ -78,6 +78,7 @@ public final class MemoryTier {
 
     /** Returns how many keys are present, or -1 if one is unknown. */
     private int readAll(KeySlices keys, HitSink sink) {
+        if (keys.count() > 1) ring.prefetch(keys);
         KeyFilter live = filter;
         int hits = 0;
         for (int i = 0; i < keys.count(); i++) {
@@ -104,7 +105,8 @@ public final class MemoryTier {
     private long touch(long hash, byte[] source, int offset, int length) {
         int bucket = ring.slots.bucket(hash);
         long tag = Slots.tag(hash);
-        for (int position = bucket; position < bucket + Slots.PER_BUCKET; position++) {
+        for (int left = ring.slots.matches(bucket, tag); left != 0; left &= left - 1) {
+            int position = bucket + Integer.numberOfTrailingZeros(left);
             long slot = ring.slots.get(position);
             if (!ring.leadsTo(slot, tag, source, offset, length)) continue;
             if ((slot & Slots.READ) != Slots.READ) ring.slots.replace(position, slot, slot | Slots.READ);

@@ -3,6 +3,7 @@ package dev.cinnabar.store.memory;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.read.KeySlices;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.function.LongConsumer;
@@ -28,6 +29,9 @@ final class Ring {
     private static final int SEGMENT_BYTES_MAX = 1 << 20;
 
     private static final int RECYCLES_MAX = 8;
+    /** A typical record. The processor follows a longer one by itself. */
+    private static final int PREFETCH_LINES = 6;
+
     private static final Logger LOG = LoggerFactory.getLogger(Ring.class);
 
     final Slots slots;
@@ -83,10 +87,31 @@ final class Ring {
     int find(Key key) {
         int bucket = slots.bucket(key.hash());
         long tag = Slots.tag(key.hash());
-        for (int position = bucket; position < bucket + Slots.PER_BUCKET; position++) {
+        for (int left = slots.matches(bucket, tag); left != 0; left &= left - 1) {
+            int position = bucket + Integer.numberOfTrailingZeros(left);
             if (leadsTo(slots.get(position), tag, key.bytes(), 0, key.length())) return position;
         }
         return NOWHERE;
+    }
+
+    /**
+     * Loads the cache lines that reading these keys will need, and throws the results away. Read key by key,
+     * each miss in the processor's cache would be waited for in turn; here nothing depends on them, so they
+     * overlap.
+     */
+    void prefetch(KeySlices keys) {
+        for (int i = 0; i < keys.count(); i++) slots.prefetch(slots.bucket(keys.hash(i)));
+        for (int i = 0; i < keys.count(); i++) {
+            int bucket = slots.bucket(keys.hash(i));
+            int matches = slots.matches(bucket, Slots.tag(keys.hash(i)));
+            if (matches == 0) continue;
+            long slot = slots.get(bucket + Integer.numberOfTrailingZeros(matches));
+            ByteBuffer segment = segment(slot);
+            int last = segmentBytes() - Long.BYTES;
+            for (int line = 0; line < PREFETCH_LINES; line++) {
+                OffHeap.prefetch(segment, Math.min(last, offset(slot) + line * OffHeap.CACHE_LINE_BYTES));
+            }
+        }
     }
 
     /** Moves on to a new segment if need be. False means that one must be recycled first. */

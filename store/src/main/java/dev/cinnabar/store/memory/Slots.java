@@ -27,7 +27,8 @@ final class Slots {
     static final long READ = MARKED | USED;
 
     private static final long ADDRESS = USED - 1;
-    private static final long TAG = -(MARKED << 1);
+    private static final int TAG_SHIFT = 43;
+    private static final long TAG = -1L << TAG_SHIFT;
     private static final int BUCKET_BYTES = PER_BUCKET * Long.BYTES;
     private static final VarHandle SLOT = MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.nativeOrder());
 
@@ -49,7 +50,24 @@ final class Slots {
     }
 
     long get(int position) {
-        return (long) SLOT.getAcquire(slots, position * Long.BYTES);
+        long slot = slots.getLong(position * Long.BYTES);
+        VarHandle.acquireFence();
+        return slot;
+    }
+
+    /** A bit for each slot of the bucket that has this tag. It has no branch to mispredict. */
+    int matches(int bucket, long tag) {
+        int matches = 0;
+        for (int i = 0; i < PER_BUCKET; i++) {
+            // Zero exactly when the tags are equal, and only then does subtracting 1 set the sign.
+            long difference = (slots.getLong((bucket + i) * Long.BYTES) ^ tag) >>> TAG_SHIFT;
+            matches |= (int) ((difference - 1) >>> 63) << i;
+        }
+        return matches;
+    }
+
+    void prefetch(int bucket) {
+        OffHeap.prefetch(slots, bucket * Long.BYTES);
     }
 
     void set(int position, long slot) {
