@@ -1,5 +1,6 @@
 package dev.cinnabar.bench;
 
+import dev.cinnabar.bench.footprint.Footprint;
 import dev.cinnabar.bench.reads.AbsentKeys;
 import dev.cinnabar.bench.reads.Allocation;
 import dev.cinnabar.bench.reads.DiskReads;
@@ -15,6 +16,7 @@ import dev.cinnabar.bench.rig.Rig;
 import dev.cinnabar.bench.rig.Tool;
 import dev.cinnabar.bench.scale.FanOut;
 import dev.cinnabar.bench.scale.ManyKeys;
+import dev.cinnabar.bench.tiers.HitRates;
 import dev.cinnabar.bench.writes.BulkImport;
 import dev.cinnabar.bench.writes.Propagation;
 import dev.cinnabar.bench.writes.SingleWrites;
@@ -63,7 +65,10 @@ public final class Main implements Callable<Integer> {
             new BulkImport(),
             new Propagation(),
             new FanOut(),
-            new ManyKeys());
+            new ManyKeys(),
+            new Footprint(),
+            HitRates.targets(),
+            HitRates.variants());
 
     @Spec
     CommandSpec command;
@@ -86,6 +91,14 @@ public final class Main implements Callable<Integer> {
             paramLabel = "DIR",
             description = "Where the servers' data goes: up to 25 GB, on the disk to be measured (default: /var/tmp).")
     Path scratch = Path.of("/var/tmp");
+
+    @Option(
+            names = "--traces",
+            paramLabel = "DIR",
+            description =
+                    "Where orm-busy.trace.xz and web07.trace.xz are, from Caffeine's simulator. The replays need them.")
+    @Nullable
+    Path traces;
 
     @Option(names = "--chart", paramLabel = "FILE", description = "Draw the latest ratios of all benchmarks as SVG.")
     @Nullable
@@ -123,6 +136,13 @@ public final class Main implements Callable<Integer> {
             latest.forEach(report -> System.out.println(Markdown.of(report)));
         } else {
             Conditions conditions = conditions();
+            if (traces == null && chosen.stream().anyMatch(Benchmark::needsTraces)) {
+                if (!names.isEmpty()) throw wrongUsage("replays need --traces DIR");
+                System.err.println("bench: leaving out the replays, which need --traces DIR");
+                chosen = chosen.stream()
+                        .filter(benchmark -> !benchmark.needsTraces())
+                        .toList();
+            }
             Tool.require(chosen.stream()
                     .flatMap(benchmark -> benchmark.tools().stream())
                     .toList());
@@ -168,6 +188,7 @@ public final class Main implements Callable<Integer> {
                 quick,
                 Objects.requireNonNullElse(rounds, quick ? 2 : 5),
                 resolve(scratch),
+                traces == null ? null : resolve(traces),
                 System.getenv().getOrDefault("CINNABAR_JAVA_OPTS", ""));
     }
 

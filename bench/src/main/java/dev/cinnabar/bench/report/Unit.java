@@ -18,6 +18,8 @@ public record Unit(String symbol, boolean higherIsBetter) {
     public static final Unit MEGABYTES = new Unit("MB", false);
 
     public String format(double figure) {
+        // Hit rates differ in their last nines.
+        if (symbol.equals("%") && figure > 99) return String.format(Locale.ROOT, "%.4f %%", figure);
         return digits(figure) + " " + symbol;
     }
 

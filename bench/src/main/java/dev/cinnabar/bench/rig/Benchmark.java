@@ -15,6 +15,10 @@ public interface Benchmark {
         return List.of();
     }
 
+    default boolean needsTraces() {
+        return false;
+    }
+
     /** Hands each row to {@link Rig#report}, and throws if any answer is wrong. The rig cleans up. */
     void run(Rig rig) throws Exception;
 }

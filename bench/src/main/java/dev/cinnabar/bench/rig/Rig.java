@@ -1,5 +1,6 @@
 package dev.cinnabar.bench.rig;
 
+import static java.util.Objects.requireNonNull;
 import static org.awaitility.Awaitility.await;
 
 import dev.cinnabar.bench.report.Measurement;
@@ -56,6 +57,11 @@ public final class Rig implements AutoCloseable {
 
     public Cores cores() {
         return cores;
+    }
+
+    /** Only for a benchmark that {@link Benchmark#needsTraces}. */
+    public Path traces() {
+        return requireNonNull(conditions.traces());
     }
 
     public boolean isQuick() {
