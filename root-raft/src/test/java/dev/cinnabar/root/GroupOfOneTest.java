@@ -129,7 +129,7 @@ class GroupOfOneTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"raft/vote", "raft/group", "raft/log/CURRENT"})
+    @ValueSource(strings = {"raft/vote", "raft/group", "raft/log/000000000000000001.log"})
     void refusesADamagedFileAndStartsOnceItIsPutBack(String name) throws IOException {
         root.start(List.of());
         root.write(write(put("a", "1")));

@@ -13,6 +13,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.root.log.RaftLog;
 import dev.cinnabar.root.state.Applier;
 import dev.cinnabar.root.state.Position;
 import dev.cinnabar.root.state.RaftEntry;
@@ -45,6 +46,7 @@ public final class Member {
     private final Group group;
     private final Store store;
     private final RaftFiles files;
+    private final RaftLog log;
     private final VoteFile vote;
     private final Consumer<Throwable> onFatal;
     private final ExecutorService workers = Threads.pool("raft-worker", 4, 64);
@@ -76,7 +78,9 @@ public final class Member {
         files = RaftFiles.open(data, group, store.head() != null);
         vote = new VoteFile(files.vote(), this::fail);
         transport = new Transport(new Identity(group.self(), group.members(), this::database));
-        options = new MemberOptions(group, files, vote, transport, workers);
+        // In a larger group the others can commit an entry before this member has synced it.
+        log = new RaftLog(files.log(), group.isAlone() ? applier.position().index() : 0, this::fail);
+        options = new MemberOptions(group, files, log, vote, transport, workers);
         // JRaft lists the nodes of a process by this name. Nothing else reads it, and no two may share it.
         node = new NodeImpl("root-" + Long.toHexString(new SecureRandom().nextLong()), Group.peerId(group.self()));
         proposals = new Proposals(node, transport, workers);
@@ -158,7 +162,7 @@ public final class Member {
         boolean quiet = !initialized || stopNode();
         transport.close();
         quiet &= Threads.stop(workers);
-        if (quiet) options.log.shutdown();
+        if (quiet) log.shutdown();
         else LOG.warn("Raft did not stop in time");
         return quiet;
     }

@@ -6,10 +6,10 @@ import com.alipay.sofa.jraft.option.RaftOptions;
 import com.alipay.sofa.jraft.storage.LogStorage;
 import com.alipay.sofa.jraft.storage.RaftMetaStorage;
 import com.alipay.sofa.jraft.util.concurrent.DefaultFixedThreadsExecutorGroupFactory;
+import dev.cinnabar.root.log.RaftLog;
 import dev.cinnabar.root.state.Pieces;
 import dev.cinnabar.root.state.RaftEntry;
 import dev.cinnabar.root.transport.Transport;
-import dev.cinnabar.store.engine.RocksLibrary;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
 
@@ -18,9 +18,9 @@ final class MemberOptions extends NodeOptions {
     private static final int HEARTBEAT_MILLIS = 100;
 
     final Transport transport;
-    final RaftLog log;
 
-    MemberOptions(Group group, RaftFiles files, VoteFile vote, Transport transport, ExecutorService workers) {
+    MemberOptions(
+            Group group, RaftFiles files, RaftLog log, VoteFile vote, Transport transport, ExecutorService workers) {
         this.transport = transport;
         RaftOptions raft = getRaftOptions();
         setInitialConf(group.configuration());
@@ -28,10 +28,10 @@ final class MemberOptions extends NodeOptions {
 
         raft.setSync(true);
         raft.setSyncMeta(true);
-        raft.setEnableLogEntryChecksum(true);
+        // The log's files, the frames and the entries each have a CRC-32C. JRaft's own checksum costs far more.
+        raft.setEnableLogEntryChecksum(false);
         raft.setOpenStatistics(false);
-        RocksLibrary.load();
-        log = RaftLog.in(files.log(), raft);
+
         setSnapshotUri(files.snapshots().toString());
         setSnapshotIntervalSecs((int) SnapshotPolicy.PERIOD.toSeconds());
         setServiceFactory(new DefaultJRaftServiceFactory() {

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Cuts a large entry into consecutive small ones, and joins them again.
  *
- * <p>JRaft sends, checksums and rereads an entry whole, and heartbeats wait meanwhile: one entry of
+ * <p>JRaft sends and rereads an entry whole, and heartbeats wait meanwhile: one entry of
  * 64 MiB would cost the leader its office. A whole takes effect at its last piece. If anything else
  * comes between its pieces, as it does when the leader changes, every member drops it.
  */
