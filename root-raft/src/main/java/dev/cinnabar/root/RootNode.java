@@ -7,6 +7,8 @@ import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.core.write.Writes;
 import dev.cinnabar.replica.ReplicaService;
 import dev.cinnabar.replication.NodeContext;
@@ -78,7 +80,7 @@ public final class RootNode implements Node {
     }
 
     /**
-     * Starts a member. A group of one is ready when this returns; a larger one, once it has a leader.
+     * Starts a member. A group of one is ready when this returns; a larger one, once it has caught up with a leader.
      * The caller closes the listeners and the network, after the node.
      *
      * @param raft bound to this member's address in the cluster; a group of one needs none
@@ -129,7 +131,7 @@ public final class RootNode implements Node {
 
     @Override
     public Optional<Writes> writes() {
-        return Optional.of(batcher);
+        return Optional.of(this::write);
     }
 
     @Override
@@ -143,7 +145,7 @@ public final class RootNode implements Node {
         String notReady = null;
         if (leader == null)
             notReady = "no Raft leader is known; most of the root's members must be up and reach each other";
-        else if (store.head() == null) notReady = "this member has no state yet; it is getting it from the leader";
+        else if (origin.freshness().asOfMillis() == 0) notReady = "this member is catching up with the leader";
         return requireNonNull(replica).status(null, notReady, member.trouble(), details);
     }
 
@@ -172,6 +174,12 @@ public final class RootNode implements Node {
         // Only a long replay outlasts this wait, and the status tells of that.
         if (group.isAlone())
             origin.committedIndex(0).exceptionally(notYet -> 0L).join();
+    }
+
+    /** A write can be read at once on the member that took it, so it waits until that member serves reads. */
+    private CompletableFuture<WriteResult> write(WriteRequest request) {
+        if (!store.isWithheld()) return batcher.write(request);
+        return origin.committedIndex(0).thenCompose(caughtUp -> batcher.write(request));
     }
 
     private CompletableFuture<Fate> propose(Leader leader, RaftEntry.Batch batch) {

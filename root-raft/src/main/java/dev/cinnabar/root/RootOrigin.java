@@ -48,6 +48,8 @@ final class RootOrigin implements Origin {
         this.store = store;
         this.catchUp = catchUp;
         this.timer = timer;
+        // An empty member passes through every old state on its way to the present.
+        store.setWithheld(store.head() == null);
     }
 
     @Override
@@ -103,6 +105,7 @@ final class RootOrigin implements Origin {
     }
 
     private void succeed(int served, long index, long startMillis) {
+        store.setWithheld(false);
         freshness = new Freshness(index, startMillis, List.of());
         List<Waiter> answered = take(served, any -> true);
         endRound();

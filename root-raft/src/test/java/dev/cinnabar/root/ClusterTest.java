@@ -20,6 +20,7 @@ import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.root.raft.SnapshotPolicy;
+import dev.cinnabar.store.files.DurableFiles;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.NetworkInterface;
@@ -32,6 +33,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -137,6 +139,28 @@ class ClusterTest {
             cluster.start(away);
             away.write(write(put("again", "1")));
             assertThat(cluster.awaitEqualHeads().keys()).isEqualTo(count.get() + 2);
+        }
+    }
+
+    @Test
+    void aMemberWithANewDiskIsNotReadyAndAnswersNoReadUntilItHasEverything() throws IOException {
+        try (var cluster = TestCluster.ofThree(directory).startAll()) {
+            for (int i = 0; i < 100; i++) cluster.leader().write(write(put("a", i + "x".repeat(200_000))));
+            cluster.leader().write(write(put("a", "last")));
+            TestMember replaced = cluster.follower();
+            replaced.stop();
+            DurableFiles.deleteTree(replaced.data);
+            cluster.start(replaced);
+            eventually().pollInterval(Duration.ofMillis(1)).until(() -> {
+                boolean ready = replaced.status().notReady() == null;
+                try {
+                    assertThat(replaced.read("a")).isEqualTo("last");
+                } catch (CompletionException refused) {
+                    assertThat(ready).isFalse();
+                    assertThat(refused).hasMessageContaining("no full copy");
+                }
+                return ready;
+            });
         }
     }
 

@@ -45,6 +45,7 @@ public final class Store implements AutoCloseable {
     private final List<Listener> listeners = new CopyOnWriteArrayList<>();
     private final AtomicBoolean unsynced = new AtomicBoolean();
     private volatile @Nullable View current;
+    private volatile boolean withheld;
     private long serial;
     private boolean closed;
 
@@ -88,6 +89,15 @@ public final class Store implements AutoCloseable {
             if (view == null) throw noState();
             if (view.tryRetain()) return view;
         }
+    }
+
+    /** A state that is withheld is still being built up: it takes writes, but is not for clients or peers. */
+    public void setWithheld(boolean withheld) {
+        this.withheld = withheld;
+    }
+
+    public boolean isWithheld() {
+        return withheld;
     }
 
     public static CinnabarException noState() {

@@ -92,7 +92,7 @@ public final class PeerServer implements AutoCloseable {
         // In this order, so that the head covers all that the freshness claims.
         Freshness freshness = origin.freshness();
         Ledger ledger = store.ledger();
-        if (ledger == null) return new Message.Heartbeat(freshness, 1, null);
+        if (ledger == null || store.isWithheld()) return new Message.Heartbeat(freshness, 1, null);
         return new Message.Heartbeat(freshness, Math.min(ledger.logFrom(), origin.olderLogFrom()), ledger.head());
     }
 

@@ -65,11 +65,12 @@ public final class StoreReads implements Reads, AutoCloseable {
 
     @Override
     public long readFromMemory(KeySlices keys, HitSink sink) {
-        return store.memory().read(keys, sink, counter);
+        return store.isWithheld() ? NOT_IN_MEMORY : store.memory().read(keys, sink, counter);
     }
 
     @Override
     public CompletableFuture<ReadResult> read(List<Key> keys) {
+        if (store.isWithheld()) return failedFuture(Store.noState());
         return Threads.supply(disk, () -> readView(keys)).thenCompose(result -> result);
     }
 
@@ -85,6 +86,7 @@ public final class StoreReads implements Reads, AutoCloseable {
 
     @Override
     public CompletableFuture<Page> list(ListRequest request) {
+        if (store.isWithheld()) return failedFuture(Store.noState());
         return Threads.supply(disk, () -> listings.page(request)).thenCompose(page -> page);
     }
 
