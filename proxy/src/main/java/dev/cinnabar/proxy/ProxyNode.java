@@ -46,7 +46,7 @@ public final class ProxyNode implements Node {
     private ProxyNode(Parts parts, NodeContext context, CacheSettings settings, List<Address.Tcp> upstreams) {
         this.parts = parts;
         DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.PROXY), DataDirectory::close);
-        var book = new AddressBook(data);
+        var book = new AddressBook(data, upstreams);
         var links = new Links(
                 context.network(), new Identity(data.nodeId(), Role.PROXY, context.name(), null, "", 1), book);
         var policy = new Policy(context, links);

@@ -162,7 +162,9 @@ public final class ProxyService {
         details.put("active_relays", addresses(site.activeRelays()));
         details.put("standby_relays", addresses(site.otherRelays()));
         details.putAll(roleDetails);
-        return service.status(cache.count(), follower.upstream(), null, follower.problem(), details);
+        String problem = follower.problem();
+        return service.status(
+                cache.count(), follower.upstream(), null, problem == null ? cache.problem() : problem, details);
     }
 
     private static List<String> addresses(List<Upstream> upstreams) {

@@ -2,7 +2,6 @@ package dev.cinnabar.relay;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.DatabaseId;
-import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.ValueRef;
@@ -75,7 +74,7 @@ public final class RelayNode implements Node {
         DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.RELAY), DataDirectory::close);
         var self = new Identity(
                 data.nodeId(), Role.RELAY, context.name(), (Address.Tcp) peer.address(), settings.site(), 1);
-        var book = new AddressBook(data);
+        var book = new AddressBook(data, upstreams);
         var links = new Links(context.network(), self, book);
         var discovery = new Discovery(links, book);
         candidacy = new Candidacy(links, discovery, upstreams, settings.activeRelays(), settings.shards());
@@ -101,7 +100,7 @@ public final class RelayNode implements Node {
         parts.add(candidacy, Candidacy::close);
         registerMeters(meters);
         proxy.start(server::announce, context.onFatal());
-        candidacy.start(this::canServe, service::announce);
+        candidacy.start(proxy.store()::head, service::announce);
         peer.serve(server::serve);
     }
 
@@ -128,11 +127,6 @@ public final class RelayNode implements Node {
 
     private boolean isActive() {
         return candidacy.state().duty() != Duty.STANDBY;
-    }
-
-    private boolean canServe(Upstream replica) {
-        Head own = proxy.store().head();
-        return own == null ? replica.head() != null : replica.holds(own.database());
     }
 
     /** Never a relay that has no replica itself, so that a fetch cannot go round in a circle. */

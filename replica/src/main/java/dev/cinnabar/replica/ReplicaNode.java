@@ -54,7 +54,7 @@ public final class ReplicaNode implements Node {
         DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.REPLICA), DataDirectory::close);
         Store store = parts.add(new Store(data, context.memoryBytes()), Store::close);
         Identity self = ReplicaService.identity(context, data, peer, weight);
-        var links = new Links(context.network(), self, new AddressBook(data));
+        var links = new Links(context.network(), self, new AddressBook(data, upstreams));
         follower =
                 parts.add(new Follower(store, links, () -> List.of(links.connected()), changes -> {}), Follower::close);
         parts.add(links, Links::close);

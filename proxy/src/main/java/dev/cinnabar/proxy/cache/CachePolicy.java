@@ -89,6 +89,13 @@ final class CachePolicy {
         return bytes.applyAsLong(tried) * 4 < bytes.applyAsLong(hot) ? hot : tried;
     }
 
+    /** How much a victim may lose before {@link #victim} must be asked again. */
+    long evictableBytes(Shelf victim, ToLongFunction<Shelf> bytes) {
+        boolean shared = bytes.applyAsLong(Shelf.SHARD_TRIED) + bytes.applyAsLong(Shelf.SHARD_HOT) > 0;
+        if (!shared || (victim != Shelf.TRIED && victim != Shelf.HOT)) return Long.MAX_VALUE;
+        return bytes.applyAsLong(Shelf.TRIED) + bytes.applyAsLong(Shelf.HOT) - settings.sizeBytes() / 8;
+    }
+
     /**
      * Whether to rewrite the cache's files now. The engine gives most space back by itself as writes go
      * on; this covers a cache that has shrunk and gone quiet, or whose files have outgrown its size.

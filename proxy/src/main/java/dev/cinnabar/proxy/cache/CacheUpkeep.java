@@ -14,7 +14,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A cache's background work: storing prefetches, recording uses, expiry, and giving disk space back. */
+/** A cache's background work: storing prefetches, syncing, recording uses, expiry, and giving disk space back. */
 public final class CacheUpkeep implements AutoCloseable {
     private static final Duration PERIOD = Duration.ofMillis(500);
     /** Prefetches gather this long, to share one write. */
@@ -38,6 +38,7 @@ public final class CacheUpkeep implements AutoCloseable {
     public CacheUpkeep(ValueCache cache, Supplier<@Nullable Shard> shard, MeterRegistry meters) {
         this.cache = cache;
         Threads.every(tidying, PERIOD, "tidy the cache", () -> tidy(shard.get()));
+        Threads.every(storing, Duration.ofSeconds(1), "sync the cache", cache.shelves()::sync);
         Threads.every(compacting, Duration.ofSeconds(1), "compact the cache", this::compact);
         Gauge.builder("cinnabar.cache.disk.bytes", diskBytes::get)
                 .description("The size of the cache's table files")

@@ -13,6 +13,7 @@ import java.time.InstantSource;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Applies the {@link CachePolicy} to the {@link Shelves}. It stages changes, and is called by one thread at a time. */
@@ -169,9 +170,11 @@ final class Keeper {
         // Readers can renew a value as fast as it is spared, so sparing has an end.
         int sparesLeft = 8 * STEP_VALUES;
         for (int step = 0; step < stepsMax && shelves.totals().bytes() > policy.evictToBytes(); step++) {
-            Shelf shelf = policy.victim(any -> shelves.totals().of(any).bytes);
+            ToLongFunction<Shelf> bytes = any -> shelves.totals().of(any).bytes;
+            Shelf shelf = policy.victim(bytes);
             Totals.OfShelf total = shelves.totals().of(shelf);
-            long excess = shelves.totals().bytes() - policy.evictToBytes();
+            long excess =
+                    Math.min(shelves.totals().bytes() - policy.evictToBytes(), policy.evictableBytes(shelf, bytes));
             List<Shelves.Shelved> oldest =
                     shelves.oldest(shelf, (int) Math.min(STEP_VALUES, excess * total.values / total.bytes + 1));
             if (oldest.isEmpty()) return;

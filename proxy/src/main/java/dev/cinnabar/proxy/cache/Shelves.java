@@ -9,11 +9,8 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.store.engine.Batch;
 import dev.cinnabar.store.engine.Engine;
-import dev.cinnabar.store.engine.RocksEngine;
 import dev.cinnabar.store.engine.Rows;
 import dev.cinnabar.store.engine.Table;
-import dev.cinnabar.store.files.DurableFiles;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -21,6 +18,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -49,41 +47,36 @@ final class Shelves implements AutoCloseable {
     private static final Table SHELVES = new Table("shelves", Table.Access.QUEUE);
     private static final List<Table> TABLES = List.of(META, VALUES, USES, SHELVES);
     private static final byte[] TOTALS = "totals".getBytes(UTF_8);
-    private static final long ENGINE_MEMORY_BYTES = 32 << 20;
+
     private static final Logger LOG = LoggerFactory.getLogger(Shelves.class);
 
-    private final Engine engine;
+    private final CacheFiles files;
+    private final AtomicBoolean unsynced = new AtomicBoolean();
     private final Map<ValueId, Optional<Use>> staged = new HashMap<>();
     private final AtomicLong deletedBytes = new AtomicLong();
-    private volatile Totals totals;
+    private volatile Totals totals = new Totals();
     private Batch batch = new Batch();
 
-    /** A damaged cache is thrown away: everything in it can be fetched again. */
-    static Shelves open(Path directory) {
+    Shelves(Path directory) {
+        files = new CacheFiles(directory, TABLES);
         try {
-            return new Shelves(directory);
+            files.open();
+            totals = storedTotals();
         } catch (CinnabarException e) {
+            files.close();
             if (e.code() != ErrorCode.DAMAGED) throw e;
-            LOG.warn("starting with an empty cache, because the one in {} is damaged", directory);
-        }
-        try {
-            DurableFiles.deleteTree(directory);
-        } catch (IOException e) {
-            throw new CinnabarException(
-                    ErrorCode.CANNOT_START, "cannot remove the damaged cache " + directory + "; remove it by hand", e);
-        }
-        return new Shelves(directory);
-    }
-
-    private Shelves(Path directory) {
-        engine = RocksEngine.open(directory, TABLES, ENGINE_MEMORY_BYTES, true);
-        try {
-            totals = Totals.decode(engine.get(META, TOTALS));
-        } catch (CinnabarException e) {
-            engine.close();
-            throw e;
+            discard();
         }
         deletedBytes.set(Math.max(0, diskBytes() - 2 * totals.bytes()));
+    }
+
+    /** Starts again from nothing, after damage. */
+    void discard() {
+        LOG.warn("the cache on disk is damaged, and starts again empty");
+        batch = new Batch();
+        staged.clear();
+        totals = new Totals();
+        files.replaceWithEmpty();
     }
 
     Totals totals() {
@@ -92,15 +85,14 @@ final class Shelves implements AutoCloseable {
 
     /** An element for each id, null where no value is held. Not yet checked against any digest. */
     List<byte @Nullable []> values(List<ValueId> ids) {
-        return engine.getAll(VALUES, ids.stream().map(ValueId::encode).toList());
+        return rows(VALUES, ids);
     }
 
     /** Looks up many at once, which is quicker than letting {@link #use} find them one by one. */
     void preload(Collection<ValueId> ids) {
         List<ValueId> missing =
                 ids.stream().filter(id -> !staged.containsKey(id)).toList();
-        List<byte @Nullable []> rows =
-                engine.getAll(USES, missing.stream().map(ValueId::encode).toList());
+        List<byte @Nullable []> rows = rows(USES, missing);
         for (int i = 0; i < missing.size(); i++)
             staged.put(missing.get(i), Optional.ofNullable(rows.get(i)).map(Use::decode));
     }
@@ -138,11 +130,11 @@ final class Shelves implements AutoCloseable {
         Totals.OfShelf total = totals.of(shelf);
         if (total.values == 0) return List.of();
         var ids = new ArrayList<ValueId>();
-        engine.scan(
+        files.run(engine -> engine.scan(
                 SHELVES,
                 place(shelf, total.firstStamp),
                 place(shelf, Long.MAX_VALUE),
-                (place, id) -> ids.add(ValueId.decode(id)) && ids.size() < countMax);
+                (place, id) -> ids.add(ValueId.decode(id)) && ids.size() < countMax));
         List<Shelved> oldest = withUses(ids);
         if (!oldest.isEmpty()) total.firstStamp = oldest.get(0).use().stamp();
         return oldest;
@@ -152,11 +144,11 @@ final class Shelves implements AutoCloseable {
     List<Shelved> after(@Nullable ValueId last, int countMax) {
         flush();
         var ids = new ArrayList<ValueId>();
-        engine.scan(
+        files.run(engine -> engine.scan(
                 USES,
                 last == null ? new byte[0] : Rows.successor(last.encode()),
                 null,
-                (id, use) -> ids.add(ValueId.decode(id)) && ids.size() < countMax);
+                (id, use) -> ids.add(ValueId.decode(id)) && ids.size() < countMax));
         return withUses(ids);
     }
 
@@ -166,7 +158,10 @@ final class Shelves implements AutoCloseable {
     }
 
     void flush() {
-        if (batch.size() > 0) engine.write(batch.put(META, TOTALS, totals.encode()));
+        if (batch.size() > 0) {
+            files.run(engine -> engine.write(batch.put(META, TOTALS, totals.encode())));
+            unsynced.set(true);
+        }
         batch = new Batch();
         staged.clear();
     }
@@ -175,7 +170,12 @@ final class Shelves implements AutoCloseable {
     void rollBack() {
         batch = new Batch();
         staged.clear();
-        totals = Totals.decode(engine.get(META, TOTALS));
+        totals = storedTotals();
+    }
+
+    /** May run beside any other call. */
+    void sync() {
+        if (unsynced.getAndSet(false)) files.run(Engine::sync);
     }
 
     /** What has been removed since the last {@link #compact}. */
@@ -184,22 +184,32 @@ final class Shelves implements AutoCloseable {
     }
 
     long diskBytes() {
-        return TABLES.stream().mapToLong(engine::diskBytes).sum();
+        return files.get(engine -> TABLES.stream().mapToLong(engine::diskBytes).sum());
     }
 
     /** May run beside any other call. */
     void compact() {
         deletedBytes.set(0);
-        engine.compact();
+        files.run(Engine::compact);
     }
 
     void stopCompacting() {
-        engine.stopCompacting();
+        files.stopCompacting();
     }
 
     @Override
     public void close() {
-        engine.close();
+        files.close();
+    }
+
+    private Totals storedTotals() {
+        return files.get(engine -> Totals.decode(engine.get(META, TOTALS)));
+    }
+
+    private List<byte @Nullable []> rows(Table table, List<ValueId> ids) {
+        var rowKeys = new ArrayList<byte[]>(ids.size());
+        for (ValueId id : ids) rowKeys.add(id.encode());
+        return files.get(engine -> engine.getAll(table, rowKeys));
     }
 
     private List<Shelved> withUses(List<ValueId> ids) {

@@ -1,6 +1,7 @@
 package dev.cinnabar.proxy.cache;
 
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.store.memory.MemoryTier;
@@ -25,7 +26,7 @@ import org.slf4j.LoggerFactory;
 /**
  * A proxy's values on disk. Any thread may use it.
  *
- * <p>Reading takes no lock and writes nothing. Writers take turns, in short steps. A failure of its
+ * <p>Reading waits for no writer, and writes nothing. Writers take turns, in short steps. A failure of its
  * disk is logged and otherwise makes the cache look empty: no read and no transaction fails because of it.
  */
 public final class ValueCache implements AutoCloseable {
@@ -40,12 +41,14 @@ public final class ValueCache implements AutoCloseable {
     private final Keeper keeper;
     private final ReentrantLock writing = new ReentrantLock(true);
     private final AtomicLong warnedNanos = new AtomicLong(System.nanoTime() - WARNING_PAUSE_NANOS);
+    private volatile boolean damaged;
+    private volatile @Nullable String failure;
     private boolean closed;
 
     public ValueCache(
             Path directory, CacheSettings settings, MemoryTier memory, InstantSource clock, MeterRegistry meters) {
         this.memory = memory;
-        shelves = Shelves.open(directory);
+        shelves = new Shelves(directory);
         policy = new CachePolicy(settings);
         pending = new PendingUses(memory);
         keeper = new Keeper(shelves, policy, pending, memory, clock, meters);
@@ -129,6 +132,11 @@ public final class ValueCache implements AutoCloseable {
         return shelves.totals().bytes();
     }
 
+    /** How its disk has failed, if it has lately. */
+    public @Nullable String problem() {
+        return System.nanoTime() - warnedNanos.get() < 2 * WARNING_PAUSE_NANOS ? failure : null;
+    }
+
     /** Writes what has been offered so far, though not without end if more keeps coming. */
     void storeArrivals() {
         for (int steps = 0; steps < 128; steps++) {
@@ -156,8 +164,9 @@ public final class ValueCache implements AutoCloseable {
         } while (position != 0 && !stop.getAsBoolean());
     }
 
-    /** Reshelves, expires and evicts whatever is due, step by step. */
+    /** Discards a damaged cache. Reshelves, expires and evicts whatever is due, step by step. */
     void tidy(BooleanSupplier stop) {
+        if (damaged) step(this::discard);
         repeat(keeper::reshelve, stop);
         for (Shelf shelf : Shelf.values()) repeat(() -> keeper.expire(shelf), stop);
         repeat(keeper::trimStep, stop);
@@ -189,6 +198,21 @@ public final class ValueCache implements AutoCloseable {
         keeper.trim();
     }
 
+    private void discard() {
+        shelves.discard();
+        damaged = false;
+        failure = null;
+    }
+
+    private void rollBack() {
+        try {
+            shelves.rollBack();
+        } catch (CinnabarException e) {
+            // Its totals are now unknown.
+            damaged = true;
+        }
+    }
+
     private void repeat(BooleanSupplier work, BooleanSupplier stop) {
         var more = new AtomicBoolean(true);
         while (more.getAndSet(false) && !stop.getAsBoolean()) step(() -> more.set(work.getAsBoolean()));
@@ -202,16 +226,20 @@ public final class ValueCache implements AutoCloseable {
             shelves.flush();
         } catch (CinnabarException e) {
             warn(e);
-            shelves.rollBack();
+            rollBack();
         } finally {
             writing.unlock();
         }
     }
 
-    private void warn(CinnabarException failure) {
+    private void warn(CinnabarException cause) {
+        boolean damage = cause.code() == ErrorCode.DAMAGED;
+        if (damage) damaged = true;
+        failure =
+                "the cache is failing, so values are fetched again: " + (damage ? "it is damaged" : cause.getMessage());
         long last = warnedNanos.get();
         long now = System.nanoTime();
         if (now - last < WARNING_PAUSE_NANOS || !warnedNanos.compareAndSet(last, now)) return;
-        LOG.warn("the cache is failing, so values are fetched again: {}", failure.getMessage());
+        LOG.warn("{}", failure);
     }
 }

@@ -17,6 +17,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -183,6 +185,39 @@ class ValueCacheTest {
         write(1, 3);
         pass(Duration.ofDays(2));
         assertThat(cache.count()).as("a write is not a use").isZero();
+    }
+
+    @Test
+    void aDamagedBlockEmptiesTheCacheWhichThenWorksAgain() throws IOException {
+        IntStream.range(0, 90).forEach(this::read);
+        close();
+        try (Stream<Path> files = Files.list(temp.resolve("cache"))) {
+            Path values = files.filter(file -> file.toString().endsWith(".sst"))
+                    .max(Comparator.comparingLong(file -> file.toFile().length()))
+                    .orElseThrow();
+            byte[] bytes = Files.readAllBytes(values);
+            bytes[bytes.length / 2] ^= 1;
+            Files.write(values, bytes);
+        }
+        open();
+        assertThat(held(IntStream.range(0, 90))).isBetween(1L, 89L);
+        assertThat(cache.problem()).contains("damaged");
+        pass(Duration.ZERO);
+        assertThat(cache.count()).isZero();
+        IntStream.range(0, 90).forEach(this::read);
+        assertThat(held(IntStream.range(0, 90))).isEqualTo(90);
+        assertThat(cache.problem()).isNull();
+    }
+
+    @Test
+    void aBurstOfTheShardsValuesLeavesTheOthersAnEighth() {
+        var shard = new Shard(0, 2);
+        cache.setShard(shard);
+        inShard(shard, false).limit(50).forEach(this::read);
+        var burst = new HashMap<ValueRef, byte[]>();
+        inShard(shard, true).limit(200).forEach(number -> burst.put(ref(number, 1), value(number, 1)));
+        cache.put(burst);
+        assertThat(held(inShard(shard, false).limit(50))).isEqualTo(12);
     }
 
     @Test

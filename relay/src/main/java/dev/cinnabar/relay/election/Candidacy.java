@@ -1,10 +1,10 @@
 package dev.cinnabar.relay.election;
 
 import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Head;
 import dev.cinnabar.proxy.site.Discovery;
 import dev.cinnabar.proxy.site.Site;
 import dev.cinnabar.replication.link.Links;
-import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.wire.SiteMessage;
 import dev.cinnabar.replication.wire.SiteMessage.Duty;
 import dev.cinnabar.store.Threads;
@@ -15,7 +15,8 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -32,6 +33,7 @@ public final class Candidacy implements AutoCloseable {
     private final List<Address.Tcp> configured;
     private final int shards;
     private final Election election;
+    private final ReplicaWatch watch = new ReplicaWatch();
     private final ScheduledExecutorService timer = Threads.timer("election");
     /** The configured addresses at which a root or replica has answered. */
     private final Set<Address.Tcp> replicas = new HashSet<>();
@@ -48,12 +50,11 @@ public final class Candidacy implements AutoCloseable {
         state = new SiteMessage.RelayState(Duty.STANDBY, shards, List.of());
     }
 
-    /** {@code usable} says whether a replica can serve this relay. */
-    public void start(Predicate<Upstream> usable, Runnable onChange) {
+    public void start(Supplier<@Nullable Head> own, Runnable onChange) {
         settledMillis = nowMillis();
         links.connectTo(addresses(site(), Duty.STANDBY));
         Threads.every(timer, PERIOD, "hold the election", () -> {
-            if (decide(usable)) onChange.run();
+            if (decide(own.get())) onChange.run();
         });
     }
 
@@ -64,7 +65,10 @@ public final class Candidacy implements AutoCloseable {
     /** Whether it has only just been called on, so that its first attempt to reach a replica is still under way. */
     public boolean isTakingOver() {
         Duty duty = state.duty();
-        return duty == Duty.STANDBY ? site().activeRelays().isEmpty() : duty == Duty.CONNECTING && !links.settled();
+        if (duty != Duty.STANDBY) return duty == Duty.CONNECTING && !links.settled();
+        return site().relays().stream()
+                .map(relay -> Site.state(relay).duty())
+                .noneMatch(other -> other == Duty.ACTIVE || other == Duty.CONNECTING);
     }
 
     public Site site() {
@@ -76,7 +80,7 @@ public final class Candidacy implements AutoCloseable {
         Threads.stop(timer);
     }
 
-    private boolean decide(Predicate<Upstream> usable) {
+    private boolean decide(@Nullable Head own) {
         // Links to newly learnt relays come first, so that they are waited for.
         Site site = site();
         links.connectTo(addresses(site, state.duty()));
@@ -88,7 +92,7 @@ public final class Candidacy implements AutoCloseable {
                 .map(relay ->
                         new Election.Rival(relay.nodeId(), Site.state(relay).duty()))
                 .toList();
-        Duty duty = election.decide(rivals, site.replicas().stream().anyMatch(usable), informed, now);
+        Duty duty = election.decide(rivals, watch.anyServes(site.replicas(), own, now), informed, now);
         if (informed) noteReplicas();
         List<SiteMessage.Relay> relays = site.relays().stream()
                 .limit(SiteMessage.RELAYS_MAX)

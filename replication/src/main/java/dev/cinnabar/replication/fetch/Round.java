@@ -40,7 +40,9 @@ final class Round {
         for (Wanted wanted : values) {
             for (List<Upstream> group : groups)
                 wanted.untried.addAll(Rendezvous.rank(group, wanted.ref.key().hash()));
-            wanted.worthRetrying = wanted.untried.isEmpty() && System.nanoTime() - startNanos < CONNECT_PATIENCE_NANOS;
+            wanted.worthRetrying = wanted.untried.isEmpty()
+                    && System.nanoTime() - startNanos + TimeUnit.MILLISECONDS.toNanos(retryMillis)
+                            < CONNECT_PATIENCE_NANOS;
         }
         advance(values);
     }
@@ -71,17 +73,19 @@ final class Round {
 
     private void askInMessages(Upstream upstream, List<Wanted> values) {
         int from = 0;
+        int ahead = 0;
         for (var fetch : ValueMessage.Fetch.split(
                 keep, values.stream().map(wanted -> wanted.ref).toList())) {
-            ask(upstream, fetch, values.subList(from, from + fetch.refs().size()));
+            ask(upstream, fetch, values.subList(from, from + fetch.refs().size()), ahead++);
             from += fetch.refs().size();
         }
     }
 
-    private void ask(Upstream upstream, ValueMessage.Fetch fetch, List<Wanted> values) {
+    /** A message that queues behind {@code ahead} others is not slow for that, and says nothing of the round trip. */
+    private void ask(Upstream upstream, ValueMessage.Fetch fetch, List<Wanted> values, int ahead) {
         values.forEach(wanted -> wanted.asking++);
         long sentNanos = System.nanoTime();
-        long hedgeNanos = fetcher.sending(upstream);
+        long hedgeNanos = fetcher.sending(upstream) * (1 + ahead);
         boolean canHedge = values.stream().anyMatch(wanted -> !wanted.untried.isEmpty());
         var hedge = canHedge ? loop.schedule(() -> hedge(values), hedgeNanos, TimeUnit.NANOSECONDS) : null;
 
@@ -90,7 +94,8 @@ final class Round {
                 .whenCompleteAsync(
                         (reply, failure) -> {
                             if (hedge != null) hedge.cancel(false);
-                            if (failure == null) fetcher.answered(upstream, System.nanoTime() - sentNanos);
+                            if (failure == null && ahead == 0)
+                                fetcher.answered(upstream, System.nanoTime() - sentNanos);
                             for (int i = 0; i < values.size(); i++) {
                                 Wanted wanted = values.get(i);
                                 wanted.asking--;

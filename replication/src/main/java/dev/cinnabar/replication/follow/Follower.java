@@ -37,6 +37,7 @@ import org.slf4j.LoggerFactory;
 public final class Follower implements Links.Observer, AutoCloseable {
     private static final long TICK_MILLIS = 250;
     private static final long RETRY_MILLIS = 500;
+    private static final long DISK_RETRY_MILLIS = 5000;
     /** So that a restarted node can say how stale it is, even if the last write was long ago. */
     private static final String AS_OF_NOTE = "as-of";
 
@@ -60,6 +61,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private UpstreamChoice.Plan plan = new UpstreamChoice.Wait("");
     private long plannedMillis;
     private long progressMillis;
+    private long pausedUntilMillis = Long.MIN_VALUE;
     private long notedAsOfMillis;
     private long warnedMillis = -UpstreamChoice.STALE_MILLIS;
 
@@ -75,6 +77,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
         notedAsOfMillis = readAsOfNote();
         staleness = new Staleness(notedAsOfMillis);
         publish(null);
+        links.keepToDatabaseOf(store::head);
         links.observe(this);
     }
 
@@ -149,7 +152,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     /** Returns true if there may be more to do at once. */
     private boolean act() {
         Upstream upstream = upstreamOf(plan);
-        if (upstream == null) return false;
+        if (upstream == null || nowMillis() < pausedUntilMillis) return false;
         try {
             if (plan instanceof UpstreamChoice.Follow) return follow(upstream);
             if (copier.step(upstream)) news.set(true);
@@ -174,14 +177,28 @@ public final class Follower implements Links.Observer, AutoCloseable {
             throw new CinnabarException(ErrorCode.DAMAGED, "it is ahead but has sent nothing for 30 s");
         }
         List<LogRecord> records = Chain.verify(own, encoded);
-        store.commit(draft -> {
-            records.forEach(draft::append);
-            beforeCommit.accept(draft.changes());
-        });
+        if (!commit(records)) return false;
         open.applied(encoded);
         progressMillis = nowMillis();
         publish(upstream);
         return true;
+    }
+
+    /** Returns false after a failure of this node's own, which another upstream would not cure. */
+    private boolean commit(List<LogRecord> records) {
+        try {
+            store.commit(draft -> {
+                records.forEach(draft::append);
+                beforeCommit.accept(draft.changes());
+            });
+            return true;
+        } catch (CinnabarException e) {
+            unsubscribe();
+            pausedUntilMillis = nowMillis() + DISK_RETRY_MILLIS;
+            problem = "this node cannot store the log: " + e.getMessage();
+            LOG.warn("{}", problem);
+            return false;
+        }
     }
 
     private Subscription subscribe(Upstream upstream, Head own) {

@@ -55,6 +55,7 @@ final class UpstreamChoice {
     Plan choose(List<List<Upstream>> groups, @Nullable Head own, @Nullable Long current, long nowMillis) {
         refusals.values().removeIf(refusal -> refusal.untilMillis() <= nowMillis);
         var objections = new ArrayList<String>();
+        var usableGroups = new ArrayList<List<Upstream>>();
         for (List<Upstream> group : groups) {
             var usable = new ArrayList<Upstream>();
             for (Upstream upstream : Rendezvous.rank(group, Long.rotateLeft(self.nodeId(), 32))) {
@@ -63,18 +64,25 @@ final class UpstreamChoice {
                 if (objection != null) objections.add("the " + upstream + " " + objection);
                 else usable.add(isCurrent ? 0 : usable.size(), upstream);
             }
-            if (!usable.isEmpty()) return chooseAmong(usable, own, nowMillis);
+            usableGroups.add(usable);
+        }
+        long freshest = usableGroups.stream()
+                .flatMap(List::stream)
+                .mapToLong(UpstreamChoice::asOf)
+                .max()
+                .orElse(0);
+        for (List<Upstream> usable : usableGroups) {
+            List<Upstream> fresh = usable.stream()
+                    .filter(upstream -> freshest - asOf(upstream) < STALE_MILLIS)
+                    .sorted(Comparator.comparing(UpstreamChoice::isOrphan))
+                    .toList();
+            if (!fresh.isEmpty()) return chooseAmong(usable, fresh, own, nowMillis);
         }
         logLastSeenMillis = Long.MAX_VALUE;
         return new Wait(String.join("; ", objections));
     }
 
-    private Plan chooseAmong(List<Upstream> usable, @Nullable Head own, long nowMillis) {
-        long freshest = usable.stream().mapToLong(UpstreamChoice::asOf).max().orElseThrow();
-        List<Upstream> fresh = usable.stream()
-                .filter(upstream -> freshest - asOf(upstream) < STALE_MILLIS)
-                .sorted(Comparator.comparing(UpstreamChoice::isOrphan))
-                .toList();
+    private Plan chooseAmong(List<Upstream> usable, List<Upstream> fresh, @Nullable Head own, long nowMillis) {
         if (own == null) return new TakeCopy(fresh.get(0));
         // A stale upstream is still worth following for as long as it is ahead.
         Optional<Upstream> withLog = Stream.concat(
@@ -99,13 +107,11 @@ final class UpstreamChoice {
         if (path.contains(self.nodeId())) return "gets its log from this node";
         if (path.size() + 1 >= Freshness.HOPS_MAX) return "is too far from the root";
         if (head == null) return "has no full copy yet";
-        if (own != null && !head.database().equals(own.database())) {
-            return "holds database %s and this data directory holds %s; correct --upstream, or give this node an empty --data"
-                    .formatted(head.database(), own.database());
-        }
-        if (own != null && head.index() == own.index() && !head.equals(own)) {
+        String foreign = upstream.foreignTo(own);
+        if (foreign != null) return foreign;
+        if (upstream.divergesFrom(own)) {
             return "has another history at index %d; give whichever node is wrong an empty --data"
-                    .formatted(own.index());
+                    .formatted(head.index());
         }
         Refusal refusal = refusals.get(upstream.nodeId());
         if (refusal != null) return refusal.why();

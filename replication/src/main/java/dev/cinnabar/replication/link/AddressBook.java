@@ -27,19 +27,23 @@ public final class AddressBook {
     private static final String FILE = "upstreams";
     private static final String HOST = "host.";
     private static final String RELAYS = "relays";
+    private static final String CONFIGURED = "configured";
     private static final int HOSTS_MAX = 256;
     private static final Logger LOG = LoggerFactory.getLogger(AddressBook.class);
 
     private final Path file;
     private final NavigableMap<String, String> facts = new TreeMap<>();
 
-    public AddressBook(DataDirectory data) {
+    /** The relays are forgotten if an address has left {@code configured}: the node may have been moved to another site. */
+    public AddressBook(DataDirectory data, List<Address.Tcp> configured) {
         file = data.resolve(FILE);
         try {
             Facts.read(file).ifPresent(facts::putAll);
         } catch (IOException | CinnabarException e) {
             LOG.warn("starting without remembered addresses: {}", e.getMessage());
         }
+        if (!configured.containsAll(addresses(CONFIGURED))) facts.remove(RELAYS);
+        set(CONFIGURED, join(configured));
     }
 
     /** Asks DNS, and falls back on the last address that worked. Blocks. */
@@ -57,20 +61,28 @@ public final class AddressBook {
     /** Blocks. */
     synchronized void worked(Address.Tcp address, InetAddress resolved) {
         if (address.host().equals(resolved.getHostAddress())) return;
-        if (facts.size() > HOSTS_MAX) facts.remove(facts.firstKey());
+        if (facts.size() > HOSTS_MAX) facts.remove(facts.ceilingKey(HOST));
         set(HOST + address.host(), resolved.getHostAddress());
     }
 
     public List<Address.Tcp> relays() {
-        return Arrays.stream(get(RELAYS).split(","))
+        return addresses(RELAYS);
+    }
+
+    /** Blocks. */
+    public void setRelays(Collection<Address.Tcp> relays) {
+        set(RELAYS, join(relays));
+    }
+
+    private List<Address.Tcp> addresses(String name) {
+        return Arrays.stream(get(name).split(","))
                 .filter(text -> !text.isEmpty())
                 .map(Address.Tcp::parse)
                 .toList();
     }
 
-    /** Blocks. */
-    public void setRelays(Collection<Address.Tcp> relays) {
-        set(RELAYS, relays.stream().map(Address.Tcp::toString).sorted().collect(Collectors.joining(",")));
+    private static String join(Collection<Address.Tcp> addresses) {
+        return addresses.stream().map(Address.Tcp::toString).sorted().collect(Collectors.joining(","));
     }
 
     private synchronized String get(String name) {

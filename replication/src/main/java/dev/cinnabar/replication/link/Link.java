@@ -174,7 +174,13 @@ final class Link {
             }
             Identity other = identity;
             if (heartbeat == null || other == null) return;
-            connected(new Upstream(address, open, other, heartbeat, relay));
+            var now = new Upstream(address, open, other, heartbeat, relay);
+            String foreign = now.foreignTo(links.ownHead());
+            if (foreign != null) {
+                open.close("it " + foreign);
+                return;
+            }
+            connected(now);
             links.changed();
         }
 

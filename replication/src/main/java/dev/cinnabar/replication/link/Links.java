@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.replication.wire.Message;
@@ -25,6 +26,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -51,6 +53,7 @@ public final class Links implements AutoCloseable {
     private volatile Function<ValueMessage.Fetch, CompletableFuture<ValueMessage.Values>> lookups =
             fetch -> failedFuture(new CinnabarException(ErrorCode.BAD_REQUEST, "this node holds no shard"));
     private volatile List<Upstream> connected = List.of();
+    private volatile Supplier<@Nullable Head> ownHead = () -> null;
 
     public Links(Network network, Identity self, AddressBook book) {
         this.network = network;
@@ -62,6 +65,11 @@ public final class Links implements AutoCloseable {
 
     public void observe(Observer observer) {
         observers.add(observer);
+    }
+
+    /** From now on a node of another database than this head's never counts as connected. */
+    public void keepToDatabaseOf(Supplier<@Nullable Head> head) {
+        ownHead = head;
     }
 
     /** Sets who answers when a relay asks this node for values of its shard. */
@@ -108,10 +116,11 @@ public final class Links implements AutoCloseable {
         return links.values().stream().allMatch(link -> link.upstream() != null || link.failure() != null);
     }
 
-    /** Why the addresses that are not connected are not, for an operator. */
+    /** Why the addresses that are not connected are not, for an operator. One list may serve many nodes, so it may name this one. */
     public String failures() {
         return links.entrySet().stream()
                 .filter(link -> link.getValue().failure() != null)
+                .filter(link -> !link.getKey().equals(self.peer()) || links.size() == 1)
                 .map(link -> link.getKey() + ": " + link.getValue().failure())
                 .sorted()
                 .collect(Collectors.joining("; "));
@@ -126,6 +135,11 @@ public final class Links implements AutoCloseable {
         if (pings != null) pings.cancel(false);
         connectTo(Set.of());
         resolver.shutdownNow();
+    }
+
+    @Nullable
+    Head ownHead() {
+        return ownHead.get();
     }
 
     Network network() {

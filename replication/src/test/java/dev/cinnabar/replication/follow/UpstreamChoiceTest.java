@@ -62,6 +62,13 @@ class UpstreamChoiceTest {
     }
 
     @Test
+    void aStaleGroupGivesWayToAFreshOne() {
+        Upstream fresh = replica(2, 20, 1, NOW);
+        List<List<Upstream>> groups = List.of(List.of(replica(1, 10, 1, NOW - 30_000)), List.of(fresh));
+        assertThat(choice.choose(groups, OWN, 1L, NOW)).isEqualTo(new UpstreamChoice.Follow(fresh));
+    }
+
+    @Test
     void itLeavesAnUpstreamThatHasLostItsOwn() {
         Upstream fed = upstream(2, Role.REPLICA, OWN, 1, NOW, 7L);
 

@@ -85,6 +85,19 @@ class RelayElectionTest extends ClusterFixture {
     }
 
     @Test
+    void aRelayOfAnotherDatabaseHasNoPartInTheElection() {
+        Embedded otherRoot = cluster.start("other-root", EmbeddedCluster.root(EmbeddedCluster.LONG_RETENTION));
+        Embedded foreign = cluster.start("foreign", relay(AMPLE_CACHE, settings("site", 1), otherRoot.address()))
+                .awaitIndex(otherRoot.write(List.of(put(key(0), "foreign"))));
+        Embedded own = cluster.start("own", relay(AMPLE_CACHE, settings("site", 1), root.address()))
+                .awaitIndex(fill(1, "a"));
+        own.restart(relay(AMPLE_CACHE, settings("site", 1), root.address(), foreign.address()));
+        assertThat(text(own.awaitIndex(fill(1, "b")).get(key(0)))).isEqualTo("b0");
+        soon().until(() -> active(List.of(own, foreign)).size() == 2);
+        assertThat(relaysKnownTo(own)).isZero();
+    }
+
+    @Test
     void aRelayThatIsCutOffFromTheReplicasGivesWay() {
         Wire wire = cluster.wireTo(root);
         Embedded first = cluster.start("r0", relay(AMPLE_CACHE, settings("site", 1), wire.address()));
