@@ -92,6 +92,7 @@ class CommandsTest {
             name = ""                                 | name is empty
             \\n\\nmemory = 64MB                       | line 3: not valid TOML
             name = "a"\\nname = "b"                   | not valid TOML (Duplicate key)
+            memory\u00a0= "64MB"                     | U+00A0 NO-BREAK SPACE
             cache-size = 1\\ncache_size = 2           | is set twice
             [proxy]\\nname = "a"                      | "proxy" is a table
             """)
@@ -101,6 +102,11 @@ class CommandsTest {
                 .isInstanceOf(ParameterException.class)
                 .hasMessageStartingWith(file.toString())
                 .hasMessageContaining(cause);
+    }
+
+    @Test
+    void aFileStillInItsMarkdownFenceIsToldSo() throws IOException {
+        aBadFileIsNamedWithItsCause("```toml\nname = \"a\"\n```", "remove the lines of backticks");
     }
 
     @Test

@@ -121,6 +121,12 @@ final class HttpConnection extends Connection {
     /** Returns why the request cannot go ahead, or null. */
     private @Nullable Response admit(HttpRequest head, Target target, Route route, long declaredBytes) {
         try {
+            if (!head.headers()
+                    .get(HttpHeaderNames.CONTENT_ENCODING, "identity")
+                    .equalsIgnoreCase("identity")) {
+                throw new CinnabarException(
+                        ErrorCode.BAD_REQUEST, "bodies are not decoded; send this one without Content-Encoding");
+            }
             Query query = Query.parse(target.query(), route);
             request = new Request(target, query, head.headers(), new Body(declaredBytes, route.bodyBytesMax()));
             return null;

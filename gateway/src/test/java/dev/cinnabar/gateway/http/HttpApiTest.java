@@ -100,6 +100,7 @@ class HttpApiTest {
             PUT    | a | If-Match            | "9223372036854775807" | 400
             PUT    | a | If-None-Match       | "2"      | 400
             PUT    | a | If-Unmodified-Since | today    | 400
+            PUT    | a | Content-Encoding    | gzip     | 400
             PUT    | a | Content-Range       | bytes 0-0/9 | 400
             GET    | a | If-None-Match       | "1"      | 304
             GET    | a | If-None-Match       | "5", W/"1" | 304

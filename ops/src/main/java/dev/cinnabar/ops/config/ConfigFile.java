@@ -12,11 +12,13 @@ import dev.cinnabar.ops.text.FileTrouble;
 import dev.cinnabar.ops.text.TextLines;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a TOML file of settings. */
 final class ConfigFile {
@@ -27,7 +29,8 @@ final class ConfigFile {
 
     /** Each key's value, spelled as it would be after its flag: an array's items are joined by commas. */
     static Map<String, String> read(Path file) {
-        try (JsonParser toml = new TomlFactory().createParser(text(file))) {
+        String text = text(file);
+        try (JsonParser toml = new TomlFactory().createParser(text)) {
             var settings = new LinkedHashMap<String, String>();
             toml.nextToken();
             for (String key; (key = toml.nextFieldName()) != null; ) {
@@ -44,11 +47,23 @@ final class ConfigFile {
             JsonLocation at = e.getLocation();
             throw refused(
                     file + (at == null ? "" : ", line " + at.getLineNr()),
-                    "not valid TOML (%s); write each key once, with text in straight quotes: memory = \"64MB\""
-                            .formatted(e.getOriginalMessage()));
+                    "not valid TOML (%s); %s".formatted(e.getOriginalMessage(), remedy(text, at)));
         } catch (IOException e) {
-            throw refused("cannot read " + file, FileTrouble.explain(e));
+            throw new UncheckedIOException(e);
         }
+    }
+
+    /** What was pasted from a web page often looks right, so the culprit is named. */
+    private static String remedy(String text, @Nullable JsonLocation at) {
+        String line = at == null
+                ? ""
+                : text.lines().skip(Math.max(0, at.getLineNr() - 1)).findFirst().orElse("");
+        if (line.startsWith("```")) return "remove the lines of backticks around the settings";
+        return line.codePoints()
+                .filter(c -> c > 127 && (Character.isSpaceChar(c) || Text.isInvisible(c)))
+                .mapToObj(c -> "remove the invisible U+%04X %s".formatted(c, Character.getName(c)))
+                .findFirst()
+                .orElse("write each key once, with text in straight quotes: memory = \"64MB\"");
     }
 
     private static String scalar(JsonParser toml, Path file, String key) throws IOException {
@@ -58,7 +73,7 @@ final class ConfigFile {
                 Text.quote(key) + " is a table, and settings have none; write each key at the top of the file");
     }
 
-    private static String text(Path file) throws IOException {
+    private static String text(Path file) {
         try (InputStream in = Files.newInputStream(file)) {
             var lines = new TextLines(in, CHARS_MAX);
             var text = new StringBuilder();
@@ -71,6 +86,8 @@ final class ConfigFile {
             }
             if (text.length() > CHARS_MAX) throw refused(file.toString(), "it is too large to be a file of settings");
             return text.toString();
+        } catch (IOException e) {
+            throw refused("cannot read " + file, FileTrouble.explain(e));
         }
     }
 

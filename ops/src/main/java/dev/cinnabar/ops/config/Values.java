@@ -2,12 +2,14 @@ package dev.cinnabar.ops.config;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.sun.management.OperatingSystemMXBean;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.text.RawText;
+import java.lang.management.ManagementFactory;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.file.InvalidPathException;
@@ -57,6 +59,14 @@ public final class Values {
         public Long convert(String text) {
             long bytes = Units.size(text);
             require(bytes >= 64_000, text, "is too little; give at least 64KB");
+            // Asking takes a while, and any machine has this much.
+            if (bytes <= 256_000_000) return bytes;
+            long machine = ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class)
+                    .getTotalMemorySize();
+            require(
+                    bytes < machine,
+                    text,
+                    "is more than the %dMB that this machine has; give less".formatted(machine / 1_000_000));
             return bytes;
         }
     }

@@ -41,6 +41,7 @@ class ValuesTest {
     void rangesHoldAtTheirEdges() {
         assertThat(new Values.Memory().convert("64KB")).isEqualTo(64_000);
         assertThatThrownBy(() -> new Values.Memory().convert("63999")).hasMessageContaining("at least 64KB");
+        assertThatThrownBy(() -> new Values.Memory().convert("99999TB")).hasMessageContaining("this machine has");
         assertThat(new Values.BatchWindow().convert("500ms")).hasMillis(500);
         assertThatThrownBy(() -> new Values.BatchWindow().convert("501ms")).hasMessageContaining("at most 500ms");
         assertThat(new Values.Shards().convert("1024")).isEqualTo(1024);
