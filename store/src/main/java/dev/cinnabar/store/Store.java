@@ -110,7 +110,7 @@ public final class Store implements AutoCloseable {
     public void commit(Consumer<Draft> work) {
         write(() -> {
             try (View base = view()) {
-                var draft = new Draft(base, contents);
+                var draft = new Draft(base, contents, memory::mayExist);
                 work.accept(draft);
                 Ledger ledger = draft.writeTo(base.generation());
                 advance(base, ledger, draft.changes());

@@ -34,6 +34,7 @@ public final class RocksEngine implements Engine {
     private final RocksDB db;
     private final List<ColumnFamilyHandle> handles = new ArrayList<>();
     private final Map<Table, ColumnFamilyHandle> families = new HashMap<>();
+    private final Map<Table, Integer> familyIds = new HashMap<>();
     private final WriteOptions writeOptions;
     private final CompactRangeOptions compaction;
     private final Reader latest;
@@ -59,6 +60,7 @@ public final class RocksEngine implements Engine {
             throw failure("open", e);
         }
         for (int i = 0; i < tables.size(); i++) families.put(tables.get(i), handles.get(i + 1));
+        families.forEach((table, family) -> familyIds.put(table, family.getID()));
         writeOptions = new WriteOptions();
         compaction = new CompactRangeOptions()
                 .setBottommostLevelCompaction(CompactRangeOptions.BottommostLevelCompaction.kForceOptimized);
@@ -88,12 +90,7 @@ public final class RocksEngine implements Engine {
 
     @Override
     public void write(Batch batch) {
-        try (var rocks = new WriteBatch()) {
-            for (Batch.Change change : batch.changes()) {
-                byte[] value = change.value();
-                if (value == null) rocks.delete(family(change.table()), change.key());
-                else rocks.put(family(change.table()), change.key(), value);
-            }
+        try (var rocks = new WriteBatch(RocksBatch.encode(batch, table -> requireNonNull(familyIds.get(table))))) {
             db.write(writeOptions, rocks);
         } catch (RocksDBException e) {
             throw failure("write to", e);

@@ -1,7 +1,11 @@
 package dev.cinnabar.store.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Properties;
+import java.util.concurrent.TimeUnit;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
 import org.rocksdb.Cache;
@@ -60,7 +64,7 @@ final class RocksTuning implements AutoCloseable {
         if (access != Table.Access.QUEUE)
             format.setFilterPolicy(own(new BloomFilter(10))).setPartitionFilters(true);
         if (access == Table.Access.LOOKUP) format.setDataBlockIndexType(DataBlockIndexType.kDataBlockBinaryAndHash);
-        return own(new ColumnFamilyOptions())
+        return own(withoutEagerRewrites())
                 .setTableFormatConfig(format)
                 .setCompressionType(CompressionType.LZ4_COMPRESSION)
                 .setWriteBufferSize(memoryBytes / 4)
@@ -70,6 +74,16 @@ final class RocksTuning implements AutoCloseable {
                 .setMemtableWholeKeyFiltering(access != Table.Access.QUEUE)
                 .setOptimizeFiltersForHits(access == Table.Access.VALUES)
                 .setLevelCompactionDynamicLevelBytes(true);
+    }
+
+    /**
+     * When a snapshot is released, RocksDB rewrites every new file of the last level just to zero its sequence numbers,
+     * and here that happens after each write. Its Java API has no setter for the delay.
+     */
+    private static ColumnFamilyOptions withoutEagerRewrites() {
+        var named = new Properties();
+        named.setProperty("bottommost_file_compaction_delay", String.valueOf(TimeUnit.DAYS.toSeconds(1)));
+        return requireNonNull(ColumnFamilyOptions.getColumnFamilyOptionsFromProps(named));
     }
 
     private <T extends RocksObject> T own(T object) {

@@ -42,7 +42,7 @@ public final class MemoryTier {
 
     private long index = Reads.NOT_IN_MEMORY;
     /** Holds every live key. Null until the directory has been scanned. */
-    private @Nullable KeyFilter filter;
+    private volatile @Nullable KeyFilter filter;
     /** Gets every new key while a scan gives it the old ones. */
     private @Nullable KeyFilter nextFilter;
 
@@ -121,7 +121,7 @@ public final class MemoryTier {
         try {
             if (changedAt[stripe(key)] > serial) return null;
             long slot = touch(key.hash(), key.bytes(), 0, key.length());
-            if (slot == 0) return filter == null || filter.mayContain(key.hash()) ? null : Held.ABSENT;
+            if (slot == 0) return mayExist(key) ? null : Held.ABSENT;
             ByteBuffer segment = ring.segment(slot);
             int at = ring.offset(slot);
             byte[] value = new byte[Records.valueLength(segment, at)];
@@ -130,6 +130,12 @@ public final class MemoryTier {
         } finally {
             shape.unlockRead(stamp);
         }
+    }
+
+    /** False if the key is certainly absent. No commit may be under way. */
+    public boolean mayExist(Key key) {
+        KeyFilter live = filter;
+        return live == null || live.mayContain(key.hash());
     }
 
     /** Remembers what the view with this serial says of a key, unless a write may have changed it since. */
@@ -271,7 +277,8 @@ public final class MemoryTier {
     }
 
     private void addToFilters(long hash) {
-        if (filter != null) filter.add(hash);
+        KeyFilter live = filter;
+        if (live != null) live.add(hash);
         if (nextFilter != null) nextFilter.add(hash);
     }
 

@@ -66,7 +66,7 @@ public final class Copy {
     }
 
     private Draft draft() {
-        return new Draft(generation.engine(), Ledger.startingAt(head), contents);
+        return new Draft(generation.engine(), Ledger.startingAt(head), contents, key -> true);
     }
 
     private void write(Draft draft) {

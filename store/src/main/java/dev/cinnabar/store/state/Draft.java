@@ -23,6 +23,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +33,7 @@ import org.jspecify.annotations.Nullable;
 public final class Draft {
     private final Rows base;
     private final Contents contents;
+    private final Predicate<Key> mayBeInBase;
     private final Batch batch = new Batch();
     /** The directory as this draft leaves it, for each key that it has looked at. */
     private final Map<Key, Optional<Entry>> known = new HashMap<>();
@@ -49,11 +51,13 @@ public final class Draft {
     private long logFromMillis;
     private long logBytes;
 
-    public Draft(View base, Contents contents) {
-        this(base.rows(), base.ledger(), contents);
+    /** {@code mayBeInBase} saves looking for new keys. It must pass every key that the base has. */
+    public Draft(View base, Contents contents, Predicate<Key> mayBeInBase) {
+        this(base.rows(), base.ledger(), contents, mayBeInBase);
     }
 
-    Draft(Rows base, Ledger ledger, Contents contents) {
+    Draft(Rows base, Ledger ledger, Contents contents, Predicate<Key> mayBeInBase) {
+        this.mayBeInBase = mayBeInBase;
         this.base = base;
         this.contents = contents;
         database = ledger.head().database();
@@ -75,8 +79,13 @@ public final class Draft {
 
     /** Looks up many keys at once, which is quicker than letting {@link #entry} find them one by one. */
     public void preload(Collection<Key> wanted) {
-        List<Key> missing =
-                wanted.stream().filter(key -> !known.containsKey(key)).toList();
+        var missing = new ArrayList<Key>();
+        for (Key key : wanted) {
+            if (known.containsKey(key)) continue;
+            if (mayBeInBase.test(key)) missing.add(key);
+            else known.put(key, Optional.empty());
+        }
+        if (missing.isEmpty()) return;
         List<@Nullable Entry> entries = View.entries(base, missing);
         for (int i = 0; i < missing.size(); i++) known.put(missing.get(i), Optional.ofNullable(entries.get(i)));
     }
@@ -169,7 +178,8 @@ public final class Draft {
         if (transaction.index() != index + 1) {
             throw new IllegalArgumentException("index " + transaction.index() + " does not follow " + index);
         }
-        preload(transaction.ops().stream().map(Op::key).toList());
+        if (transaction.ops().size() > 1)
+            preload(transaction.ops().stream().map(Op::key).toList());
         index = transaction.index();
         timeMillis = transaction.timeMillis();
         logHash = transaction.logHash();
