@@ -11,6 +11,7 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -19,8 +20,14 @@ public final class CacheUpkeep implements AutoCloseable {
     private static final Duration PERIOD = Duration.ofMillis(500);
     /** Prefetches gather this long, to share one write. */
     private static final long ARRIVALS_MILLIS = 20;
-    /** Bounds what recording costs when reads from disk are many: a few percent of one core. */
-    private static final int USES_PER_PERIOD = 4096;
+    /**
+     * Uses are recorded a few at a time, with rests between. That takes a few percent of one core, and a reader who
+     * shares the core never waits long.
+     */
+    private static final int USES_PER_TURN = 24;
+
+    private static final int TURNS_PER_PERIOD = 100;
+    private static final long REST_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
 
     private static final long COMPACTION_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(3);
     private static final long LAST_USES_NANOS = TimeUnit.SECONDS.toNanos(3);
@@ -32,6 +39,9 @@ public final class CacheUpkeep implements AutoCloseable {
     private final AtomicBoolean arrivalsDue = new AtomicBoolean();
     private final AtomicLong diskBytes = new AtomicLong();
     private long memoryUsesNanos = System.nanoTime();
+    /** Where the sweep of the memory tier goes on; 0 between sweeps. */
+    private int sweepPosition;
+
     private long nextCompactionNanos = System.nanoTime();
 
     /** {@code shard} gives this host's shard, or null while that is not known. */
@@ -72,11 +82,15 @@ public final class CacheUpkeep implements AutoCloseable {
 
     private void tidy(@Nullable Shard shard) {
         if (shard != null) cache.setShard(shard);
-        cache.recordUses(USES_PER_PERIOD);
-        if (System.nanoTime() - memoryUsesNanos
-                >= TimeUnit.MILLISECONDS.toNanos(cache.policy().usePeriodMillis())) {
-            cache.recordMemoryUses(tidying::isShutdown);
-            memoryUsesNanos = System.nanoTime();
+        boolean due = sweepPosition == 0
+                && System.nanoTime() - memoryUsesNanos
+                        >= TimeUnit.MILLISECONDS.toNanos(cache.policy().usePeriodMillis());
+        if (due) memoryUsesNanos = System.nanoTime();
+        if (due || sweepPosition != 0)
+            sweepPosition = cache.collectMemoryUses(sweepPosition, USES_PER_TURN * TURNS_PER_PERIOD);
+        for (int turn = 0; turn < TURNS_PER_PERIOD && cache.hasPendingUses() && !tidying.isShutdown(); turn++) {
+            cache.recordUses(USES_PER_TURN);
+            LockSupport.parkNanos(REST_NANOS);
         }
         cache.tidy(tidying::isShutdown);
     }

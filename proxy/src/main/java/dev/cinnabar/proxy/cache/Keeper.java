@@ -103,9 +103,9 @@ final class Keeper {
                 body);
     }
 
-    /** Records one step's worth of pending uses. */
-    void recordUses() {
-        List<ValueId> ids = pending.some(STEP_VALUES);
+    /** Records up to this many pending uses. */
+    void recordUses(int countMax) {
+        List<ValueId> ids = pending.some(countMax);
         shelves.preload(ids);
         for (ValueId id : ids) {
             int reads = pending.take(id);

@@ -42,7 +42,7 @@ final class Shelves implements AutoCloseable {
     record Shelved(ValueId id, Use use) {}
 
     private static final Table META = new Table("meta", Table.Access.LOOKUP);
-    private static final Table VALUES = new Table("values", Table.Access.LOOKUP);
+    private static final Table VALUES = new Table("values", Table.Access.VALUES);
     private static final Table USES = new Table("uses", Table.Access.LOOKUP);
     private static final Table SHELVES = new Table("shelves", Table.Access.QUEUE);
     private static final List<Table> TABLES = List.of(META, VALUES, USES, SHELVES);

@@ -148,18 +148,33 @@ public final class ValueCache implements AutoCloseable {
         }
     }
 
-    /** Records up to about this many pending uses. */
+    /** Records up to this many pending uses. */
     void recordUses(int countMax) {
         storeArrivals();
-        for (int left = Math.min(countMax, pending.size()); left > 0; left -= Keeper.STEP_VALUES)
-            step(keeper::recordUses);
+        for (int left = Math.min(countMax, pending.size()); left > 0; left -= Keeper.STEP_VALUES) {
+            int count = Math.min(left, Keeper.STEP_VALUES);
+            step(() -> keeper.recordUses(count));
+        }
     }
 
-    /** Collects the reads that the memory tier answered, and records them. */
+    boolean hasPendingUses() {
+        return pending.size() > 0;
+    }
+
+    /** Collects reads that the memory tier answered, until this many uses are pending. Returns where to go on, or 0 at the end. */
+    int collectMemoryUses(int from, int pendingMax) {
+        int position = from;
+        do {
+            position = memory.reportUses(position);
+        } while (position != 0 && pending.size() < pendingMax);
+        return position;
+    }
+
+    /** Collects all the reads that the memory tier answered, and records them. */
     void recordMemoryUses(BooleanSupplier stop) {
         int position = 0;
         do {
-            position = memory.reportUses(position);
+            position = collectMemoryUses(position, Keeper.STEP_VALUES);
             recordUses(Integer.MAX_VALUE);
         } while (position != 0 && !stop.getAsBoolean());
     }

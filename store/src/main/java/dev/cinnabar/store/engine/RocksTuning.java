@@ -27,7 +27,7 @@ final class RocksTuning implements AutoCloseable {
     /** Half of {@code memoryBytes} caches blocks, and half buffers writes. */
     RocksTuning(long memoryBytes) {
         this.memoryBytes = memoryBytes;
-        blocks = own(new LRUCache(memoryBytes / 2, 3, false, 0.5));
+        blocks = own(new LRUCache(memoryBytes / 2, 3, false, 0.8));
     }
 
     DBOptions database(boolean create) {
@@ -57,6 +57,7 @@ final class RocksTuning implements AutoCloseable {
                 .setBlockCache(blocks)
                 .setBlockSize(access == Table.Access.QUEUE ? 32 << 10 : 4 << 10)
                 .setIndexType(IndexType.kTwoLevelIndexSearch)
+                .setIndexBlockRestartInterval(8)
                 .setCacheIndexAndFilterBlocks(true)
                 .setCacheIndexAndFilterBlocksWithHighPriority(true)
                 .setPinTopLevelIndexAndFilter(true)
@@ -72,7 +73,8 @@ final class RocksTuning implements AutoCloseable {
                 .setArenaBlockSize(256 << 10)
                 .setMemtablePrefixBloomSizeRatio(access == Table.Access.QUEUE ? 0 : 0.02)
                 .setMemtableWholeKeyFiltering(access != Table.Access.QUEUE)
-                .setOptimizeFiltersForHits(access == Table.Access.VALUES)
+                // A filter of the last level would be too large to stay cached, and so cost as much as the row.
+                .setOptimizeFiltersForHits(true)
                 .setLevelCompactionDynamicLevelBytes(true);
     }
 
