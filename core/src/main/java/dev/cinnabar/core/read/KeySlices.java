@@ -14,6 +14,7 @@ public final class KeySlices {
     private int[] offsets = new int[16];
     private int[] lengths = new int[16];
     private long[] hashes = new long[16];
+    private final long[] scratch = new long[Long.SIZE];
     private int count;
 
     /** Forgets all keys; those added next lie in {@code source}. */
@@ -52,6 +53,11 @@ public final class KeySlices {
 
     public long hash(int position) {
         return hashes[position];
+    }
+
+    /** 64 words for whoever is looking the keys up, so that a read allocates nothing. */
+    public long[] scratch() {
+        return scratch;
     }
 
     /** Copies the keys out, for a read that outlives the request's bytes. */

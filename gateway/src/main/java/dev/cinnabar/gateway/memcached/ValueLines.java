@@ -56,6 +56,10 @@ final class ValueLines {
     /** A space, then the decimal digits. */
     private static int number(byte[] out, int start, long value) {
         out[start] = ' ';
+        if (value < 10) {
+            out[start + 1] = (byte) ('0' + value);
+            return start + 2;
+        }
         int end = start + 1 + digits(value);
         long rest = value;
         for (int at = end - 1; at > start; at--) {
@@ -66,9 +70,11 @@ final class ValueLines {
         return end;
     }
 
+    /** Of a number from 10 up. */
     private static int digits(long value) {
-        int digits = 1;
-        for (long limit = 10; digits < 19 && value >= limit; limit *= 10) digits++;
+        if (value < 1000) return value < 100 ? 2 : 3;
+        int digits = 4;
+        for (long limit = 10_000; digits < 19 && value >= limit; limit *= 10) digits++;
         return digits;
     }
 }

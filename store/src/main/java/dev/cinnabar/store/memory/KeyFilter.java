@@ -1,5 +1,6 @@
 package dev.cinnabar.store.memory;
 
+import dev.cinnabar.core.read.KeySlices;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -35,13 +36,28 @@ public final class KeyFilter {
         added++;
     }
 
+    /** A bit for each of these keys, at most 64, that it may contain. Their cache misses overlap. */
+    long mayContain(KeySlices keys, int from, int count) {
+        long loaded = 0;
+        for (int i = 0; i < count; i++) loaded += bits.getLong(block(keys.hash(from + i)));
+        OffHeap.keepLoads(loaded);
+        long passed = 0;
+        for (int i = 0; i < count; i++) passed |= probe(keys.hash(from + i)) << i;
+        return passed;
+    }
+
     boolean mayContain(long hash) {
+        return probe(hash) != 0;
+    }
+
+    /** 1 or 0, with no branch to mispredict. */
+    private long probe(long hash) {
         int block = block(hash);
         long picks = picks(hash);
         long found = 1;
         for (int word = 0; word < WORDS; word++, picks >>>= 6)
             found &= bits.getLong(block + word * Long.BYTES) >>> picks;
-        return found != 0;
+        return found;
     }
 
     /**

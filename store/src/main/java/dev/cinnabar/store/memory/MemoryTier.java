@@ -32,6 +32,7 @@ public final class MemoryTier {
 
     private static final int STRIPES = 1 << 14;
     private static final int SLOTS_PER_PASS = 4096;
+    private static final int SAMPLE_KEYS = 3;
 
     private final StampedLock shape = new StampedLock();
     private final ReentrantLock writer = new ReentrantLock();
@@ -78,12 +79,38 @@ public final class MemoryTier {
 
     /** Returns how many keys are present, or -1 if one is unknown. */
     private int readAll(KeySlices keys, HitSink sink) {
-        if (keys.count() > 1) ring.prefetch(keys);
+        int hits = 0;
+        for (int from = 0; from < keys.count(); from += Long.SIZE) {
+            int count = Math.min(Long.SIZE, keys.count() - from);
+            long chosen = count == 1 ? 1 : worthLookingUp(keys, from, count);
+            if (count > 1) ring.prefetch(keys, from, chosen, keys.scratch());
+            else keys.scratch()[0] = 0;
+            int found = readChosen(keys, from, chosen, sink);
+            if (found < 0) return -1;
+            hits += found;
+        }
+        return hits;
+    }
+
+    /** A bit for each key. The filter is much smaller than the table, so it goes first if a sample has an absent key. */
+    private long worthLookingUp(KeySlices keys, int from, int count) {
+        KeyFilter live = filter;
+        int sample = Math.min(count, SAMPLE_KEYS);
+        if (live != null && Long.bitCount(live.mayContain(keys, from, sample)) < sample)
+            return live.mayContain(keys, from, count);
+        return -1L >>> (Long.SIZE - count);
+    }
+
+    private int readChosen(KeySlices keys, int from, long chosen, HitSink sink) {
         KeyFilter live = filter;
         int hits = 0;
-        for (int i = 0; i < keys.count(); i++) {
+        for (long left = chosen; left != 0; left &= left - 1) {
+            int i = from + Long.numberOfTrailingZeros(left);
             long hash = keys.hash(i);
-            long slot = touch(hash, keys.source(), keys.offset(i), keys.length(i));
+            long slot = keys.scratch()[i - from];
+            boolean guessedAndNoted = (slot & Slots.READ) == Slots.READ
+                    && ring.leadsTo(slot, Slots.tag(hash), keys.source(), keys.offset(i), keys.length(i));
+            if (!guessedAndNoted) slot = touch(hash, keys.source(), keys.offset(i), keys.length(i));
             if (slot == 0) {
                 if (live == null || live.mayContain(hash)) return -1;
                 continue;

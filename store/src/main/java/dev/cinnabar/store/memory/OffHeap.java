@@ -1,7 +1,5 @@
 package dev.cinnabar.store.memory;
 
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
@@ -9,13 +7,18 @@ import java.nio.ByteOrder;
 final class OffHeap {
     static final int CACHE_LINE_BYTES = 64;
 
-    private static final VarHandle LONGS = MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.nativeOrder());
+    /** Never read. */
+    @SuppressWarnings("UnusedVariable")
+    private static long sink;
 
     private OffHeap() {}
 
-    /** Java has no prefetch instruction, but it may not leave out an opaque load. {@code at} is a multiple of 8. */
-    static void prefetch(ByteBuffer memory, int at) {
-        long unused = (long) LONGS.getOpaque(memory, at);
+    /**
+     * Java has no prefetch instruction, and its compiler drops a load that nothing uses. Give this the sum of such
+     * loads. It almost never writes, so threads do not contend for it.
+     */
+    static void keepLoads(long sum) {
+        if (sum == 0x5bd1e9955bd1e995L) sink = sum;
     }
 
     /** Zeroed, in the machine's byte order, and starting on a cache line. {@code bytes} is a multiple of one. */

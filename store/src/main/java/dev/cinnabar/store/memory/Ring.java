@@ -95,23 +95,34 @@ final class Ring {
     }
 
     /**
-     * Loads the cache lines that reading these keys will need, and throws the results away. Read key by key,
-     * each miss in the processor's cache would be waited for in turn; here nothing depends on them, so they
-     * overlap.
+     * Loads the cache lines that reading some keys will need: those from {@code from} on that have a bit in {@code chosen}.
+     * Read key by key, each miss in the processor's cache would be waited for in turn; here they overlap,
+     * the more the shorter each loop is. {@code guesses} gets, for each bit, the key's likeliest slot or 0.
      */
-    void prefetch(KeySlices keys) {
-        for (int i = 0; i < keys.count(); i++) slots.prefetch(slots.bucket(keys.hash(i)));
-        for (int i = 0; i < keys.count(); i++) {
-            int bucket = slots.bucket(keys.hash(i));
-            int matches = slots.matches(bucket, Slots.tag(keys.hash(i)));
-            if (matches == 0) continue;
-            long slot = slots.get(bucket + Integer.numberOfTrailingZeros(matches));
+    void prefetch(KeySlices keys, int from, long chosen, long[] guesses) {
+        long loaded = 0;
+        for (long left = chosen; left != 0; left &= left - 1) {
+            loaded += slots.prefetch(slots.bucket(keys.hash(from + Long.numberOfTrailingZeros(left))));
+        }
+        long guessed = 0;
+        for (long left = chosen; left != 0; left &= left - 1) {
+            int bit = Long.numberOfTrailingZeros(left);
+            guesses[bit] = slots.first(keys.hash(from + bit));
+            if (guesses[bit] != 0) guessed |= 1L << bit;
+        }
+        for (long left = guessed; left != 0; left &= left - 1) {
+            long slot = guesses[Long.numberOfTrailingZeros(left)];
+            loaded += segment(slot).getLong(offset(slot));
+        }
+        int last = segmentBytes() - Long.BYTES;
+        for (long left = guessed; left != 0; left &= left - 1) {
+            long slot = guesses[Long.numberOfTrailingZeros(left)];
             ByteBuffer segment = segment(slot);
-            int last = segmentBytes() - Long.BYTES;
-            for (int line = 0; line < PREFETCH_LINES; line++) {
-                OffHeap.prefetch(segment, Math.min(last, offset(slot) + line * OffHeap.CACHE_LINE_BYTES));
+            for (int line = 1; line < PREFETCH_LINES; line++) {
+                loaded += segment.getLong(Math.min(last, offset(slot) + line * OffHeap.CACHE_LINE_BYTES));
             }
         }
+        OffHeap.keepLoads(loaded);
     }
 
     /** Moves on to a new segment if need be. False means that one must be recycled first. */

@@ -66,8 +66,19 @@ final class Slots {
         return matches;
     }
 
-    void prefetch(int bucket) {
-        OffHeap.prefetch(slots, bucket * Long.BYTES);
+    /** A quick guess at the slot with this hash's tag, or 0. It stops at an empty slot, and so may overlook one. */
+    long first(long hash) {
+        int bucket = bucket(hash);
+        for (int position = bucket; position < bucket + PER_BUCKET; position++) {
+            long slot = get(position);
+            if (slot == 0 || hasTag(slot, tag(hash))) return slot;
+        }
+        return 0;
+    }
+
+    /** Loads the bucket's cache line. */
+    long prefetch(int bucket) {
+        return slots.getLong(bucket * Long.BYTES);
     }
 
     void set(int position, long slot) {
