@@ -76,6 +76,8 @@ public final class ReadsUnderWrites implements Benchmark {
         proxy.warmUp(loads, SEED);
         played.join();
         feeder.awaitInStep(proxy.node());
+        // At the measured rate commits are smaller, and the JIT compiles their path anew.
+        for (Gets gets : loads) withWrites(proxy, gets, rig.seconds(6));
         Processes.awaitQuiet(proxy.node().process());
     }
 

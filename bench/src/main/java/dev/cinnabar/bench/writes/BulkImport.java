@@ -29,7 +29,7 @@ public final class BulkImport implements Benchmark {
         var both = new BesideEtcd(rig, false);
         Load large = new ClosedLoop(1, ImportCalls.TRANSACTION_OPS);
         Load etcdsLargest = new ClosedLoop(1, EtcdQuorum.DEFAULT_TRANSACTION_OPS_MAX);
-        both.warmUp(List.of(large), rig.seconds(10));
+        both.warmUp(List.of(large), rig.seconds(15));
         BesideEtcd.Comparison comparison = both.compare(large, List.of(etcdsLargest, large), rig.seconds(1));
         rig.report(comparison
                 .measurement("bulk import", 0, Unit.KEYS_PER_SECOND, Load.Turn::keysPerSecond)

@@ -29,7 +29,7 @@ public final class Propagation implements Benchmark {
         var both = new BesideEtcd(rig, true);
         Load load = new WriteThenRead();
         // Unpaced writes get six JVMs' code compiled sooner.
-        both.warmUp(List.of(new ClosedLoop(4, 1), load), rig.seconds(15));
+        both.warmUp(List.of(new ClosedLoop(4, 1), load), rig.seconds(45));
         BesideEtcd.Comparison comparison = both.compare(load, rig.seconds(2));
         rig.report(comparison.measurement("median from write to read", 0, Unit.MICROSECONDS, turn -> turn.micros(50)));
         rig.report(comparison

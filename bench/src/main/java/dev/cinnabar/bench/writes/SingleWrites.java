@@ -29,7 +29,7 @@ public final class SingleWrites implements Benchmark {
         var both = new BesideEtcd(rig, false);
         Load many = new ClosedLoop(64, 1);
         Load one = new ClosedLoop(1, 1);
-        both.warmUp(List.of(many, one, many), rig.seconds(8));
+        both.warmUp(List.of(many, one, many), rig.seconds(15));
         rig.report(both.compare(many, rig.seconds(2))
                 .measurement("puts from 64 clients", 0, Unit.WRITES_PER_SECOND, Load.Turn::keysPerSecond)
                 .aimingAt(Goal.ratio(3)));
