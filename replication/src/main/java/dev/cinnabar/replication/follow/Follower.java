@@ -7,6 +7,7 @@ import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Role;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.link.Routes;
@@ -23,6 +24,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -50,6 +52,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private final Consumer<List<Change>> beforeCommit;
     private final UpstreamChoice choice;
     private final Copier copier;
+    private final Gathering gathering = new Gathering(System.nanoTime());
     private final Staleness staleness;
     private final UpstreamOrigin origin;
     private final Semaphore wakeups = new Semaphore(0);
@@ -181,6 +184,8 @@ public final class Follower implements Links.Observer, AutoCloseable {
         open.applied(encoded);
         progressMillis = nowMillis();
         publish(upstream);
+        // Only on the last hop, so that rests do not add up along the way.
+        if (links.self().role() == Role.PROXY) LockSupport.parkNanos(gathering.restNanos(encoded, System.nanoTime()));
         return true;
     }
 
