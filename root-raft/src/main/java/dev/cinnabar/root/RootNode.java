@@ -68,7 +68,7 @@ public final class RootNode implements Node {
         batcher = new Batcher(settings.batchWindow(), this::propose, timer, context.meters());
         var applier = new Applier(store, batcher::applied);
         member = new Member(context, data, store, applier, group, snapshots, timer);
-        origin = new RootOrigin(store, member::catchUp, timer);
+        origin = new RootOrigin(store, member::catchUp, new Newcomer(data, store)::caughtUp, timer);
         gauge("leader", "1 if this member is the leader", () -> isLeader() ? 1 : 0, context);
         gauge("leader.known", "1 if this member knows of a leader", () -> member.leader() == null ? 0 : 1, context);
         gauge("term", "The Raft term", member::term, context);

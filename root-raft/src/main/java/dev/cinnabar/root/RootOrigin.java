@@ -35,6 +35,7 @@ final class RootOrigin implements Origin {
 
     private final Store store;
     private final Supplier<CompletableFuture<Boolean>> catchUp;
+    private final Runnable onCaughtUp;
     private final ScheduledExecutorService timer;
     private final Deque<Waiter> waiting = new ArrayDeque<>();
     /** True from a round's start until the next may begin. */
@@ -44,12 +45,15 @@ final class RootOrigin implements Origin {
     private volatile CompletableFuture<Boolean> round = completedFuture(false);
     private volatile Freshness freshness = new Freshness(0, 0, List.of());
 
-    RootOrigin(Store store, Supplier<CompletableFuture<Boolean>> catchUp, ScheduledExecutorService timer) {
+    RootOrigin(
+            Store store,
+            Supplier<CompletableFuture<Boolean>> catchUp,
+            Runnable onCaughtUp,
+            ScheduledExecutorService timer) {
         this.store = store;
         this.catchUp = catchUp;
         this.timer = timer;
-        // An empty member passes through every old state on its way to the present.
-        store.setWithheld(store.head() == null);
+        this.onCaughtUp = onCaughtUp;
     }
 
     @Override
@@ -105,7 +109,7 @@ final class RootOrigin implements Origin {
     }
 
     private void succeed(int served, long index, long startMillis) {
-        store.setWithheld(false);
+        onCaughtUp.run();
         freshness = new Freshness(index, startMillis, List.of());
         List<Waiter> answered = take(served, any -> true);
         endRound();

@@ -40,7 +40,7 @@ public final class RaftLog implements LogStorage {
     }
 
     private final Path directory;
-    private final long knownIndex;
+
     private final Consumer<Throwable> onFailure;
     private final LogEntryCodecFactory codec = LogEntryV2CodecFactory.getInstance();
     /** By first index. The last one takes new entries, and may have none yet. */
@@ -48,9 +48,10 @@ public final class RaftLog implements LogStorage {
 
     private final AtomicReferenceArray<@Nullable LogEntry> newest = new AtomicReferenceArray<>(NEWEST_ENTRIES);
 
-    /** A file that was cut short looks like a torn write, unless the log is known to have had {@code knownIndex}. */
-    public RaftLog(Path directory, long knownIndex, Consumer<Throwable> onFailure) {
-        this.knownIndex = knownIndex;
+    /** Null until the log is open. */
+    private volatile @Nullable SyncedMark mark;
+
+    public RaftLog(Path directory, Consumer<Throwable> onFailure) {
         this.directory = directory;
         this.onFailure = onFailure;
     }
@@ -61,6 +62,7 @@ public final class RaftLog implements LogStorage {
             Files.createDirectories(directory);
             DurableFiles.sync(requireNonNull(directory.toAbsolutePath().getParent()));
             var found = recover();
+            mark = new SyncedMark(directory);
             for (var recovered : found.entrySet()) {
                 long first = recovered.getKey();
                 segments.put(
@@ -131,6 +133,7 @@ public final class RaftLog implements LogStorage {
         if (lastIndexKept + 1 < segments.firstKey()) return reset(lastIndexKept + 1);
         forgetNewest();
         return attempt(() -> {
+            mark().lower(Math.min(lastIndexKept, getLastLogIndex()));
             while (segments.lastKey() > lastIndexKept + 1)
                 segments.pollLastEntry().getValue().delete();
             last().keepThrough(lastIndexKept);
@@ -141,6 +144,7 @@ public final class RaftLog implements LogStorage {
     public boolean reset(long nextIndex) {
         forgetNewest();
         return attempt(() -> {
+            mark().lower(0);
             while (!segments.isEmpty()) segments.pollLastEntry().getValue().delete();
             startSegment(nextIndex);
         });
@@ -149,6 +153,7 @@ public final class RaftLog implements LogStorage {
     @Override
     public void shutdown() {
         for (Segment segment : segments.values()) attempt(segment::close);
+        if (mark != null) attempt(mark()::close);
     }
 
     /** Changes no file, so that a damaged log stays as it was found. */
@@ -163,7 +168,8 @@ public final class RaftLog implements LogStorage {
             if (recovery.damaged()) throw Segment.damaged(file, next);
             found.put(first, recovery);
         }
-        if (knownIndex >= Math.max(1, next)) throw Segment.damaged(directory, knownIndex);
+        long synced = SyncedMark.read(directory);
+        if (synced >= Math.max(1, next)) throw Segment.damaged(directory, synced);
         return found;
     }
 
@@ -183,6 +189,7 @@ public final class RaftLog implements LogStorage {
         }
         if (last().bytes() >= SEGMENT_BYTES) startSegment(synced + 1);
         last().append(encoded);
+        mark().raise(synced + encoded.size());
         for (LogEntry entry : entries) newest.set(slot(entry.getId().getIndex()), entry);
     }
 
@@ -195,6 +202,10 @@ public final class RaftLog implements LogStorage {
     private void startSegment(long firstIndex) throws IOException {
         segments.put(firstIndex, new Segment(directory, firstIndex, List.of(0)));
         DurableFiles.sync(directory);
+    }
+
+    private SyncedMark mark() {
+        return requireNonNull(mark);
     }
 
     private Segment last() {

@@ -78,8 +78,7 @@ public final class Member {
         files = RaftFiles.open(data, group, store.head() != null);
         vote = new VoteFile(files.vote(), this::fail);
         transport = new Transport(new Identity(group.self(), group.members(), this::database));
-        // In a larger group the others can commit an entry before this member has synced it.
-        log = new RaftLog(files.log(), group.isAlone() ? applier.position().index() : 0, this::fail);
+        log = new RaftLog(files.log(), this::fail);
         options = new MemberOptions(group, files, log, vote, transport, workers);
         // JRaft lists the nodes of a process by this name. Nothing else reads it, and no two may share it.
         node = new NodeImpl("root-" + Long.toHexString(new SecureRandom().nextLong()), Group.peerId(group.self()));

@@ -97,6 +97,7 @@ class RaftLogTest {
     @Test
     void dropsALastWriteThatLostAnyOneSector() throws IOException {
         int start = end();
+        byte[] mark = Files.readAllBytes(SyncedMark.path(directory));
         append(entry(6, 1, 2000), entry(7, 1, 2000));
         int end = end();
         byte[] whole = Files.readAllBytes(file());
@@ -105,6 +106,7 @@ class RaftLogTest {
             byte[] torn = whole.clone();
             Arrays.fill(torn, from, to, (byte) 0);
             Files.write(file(), torn);
+            Files.write(SyncedMark.path(directory), mark);
 
             assertThat(reopen()).as("without the sector at %d", from).isTrue();
             long last = log.getLastLogIndex();
@@ -137,6 +139,17 @@ class RaftLogTest {
         Arrays.fill(bytes, 2048, 2560, (byte) 0);
         Files.write(file(), bytes);
 
+        assertThat(reopen()).isFalse();
+    }
+
+    @Test
+    void refusesALastSegmentThatWasCutShortOrRemoved() throws IOException {
+        byte[] whole = Files.readAllBytes(file());
+        for (int length : new int[] {end() - 1, end() / 5 * 4, 0}) {
+            Files.write(file(), Arrays.copyOf(whole, length));
+            assertThat(reopen()).as("cut to %d bytes", length).isFalse();
+        }
+        Files.delete(file());
         assertThat(reopen()).isFalse();
     }
 
@@ -178,7 +191,7 @@ class RaftLogTest {
         configurations = new ConfigurationManager();
         var options = new LogStorageOptions();
         options.setConfigurationManager(configurations);
-        log = new RaftLog(directory, 0, failures::add);
+        log = new RaftLog(directory, failures::add);
         return log.init(options);
     }
 
