@@ -70,7 +70,7 @@ public final class ProxyNode implements Node {
 
     @Override
     public NodeStatus status() {
-        return service.status(Map.of());
+        return service.status(Map.of(), null);
     }
 
     @Override

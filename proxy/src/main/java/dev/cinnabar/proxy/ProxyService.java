@@ -32,9 +32,11 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -153,7 +155,7 @@ public final class ProxyService {
         return count == 0 ? null : Shard.ofHost(links.self().name(), count);
     }
 
-    public NodeStatus status(Map<String, Object> roleDetails) {
+    public NodeStatus status(Map<String, Object> roleDetails, @Nullable String roleProblem) {
         Site site = Site.of(links.self(), links.connected());
         var details = new LinkedHashMap<String, Object>();
         details.put("cache_bytes", cache.bytes());
@@ -162,9 +164,11 @@ public final class ProxyService {
         details.put("active_relays", addresses(site.activeRelays()));
         details.put("standby_relays", addresses(site.otherRelays()));
         details.putAll(roleDetails);
-        String problem = follower.problem();
-        return service.status(
-                cache.count(), follower.upstream(), null, problem == null ? cache.problem() : problem, details);
+        String problem = Stream.of(follower.problem(), roleProblem, cache.problem())
+                .filter(Objects::nonNull)
+                .findFirst()
+                .orElse(null);
+        return service.status(cache.count(), follower.upstream(), null, problem, details);
     }
 
     private static List<String> addresses(List<Upstream> upstreams) {

@@ -117,7 +117,12 @@ public final class RelayNode implements Node {
         details.put("duty", Candidacy.label(candidacy.state().duty()));
         details.put("hosts", members.all().size());
         details.put("uncovered_shards", members.uncovered());
-        return proxy.status(details);
+        boolean cutOff = candidacy.state().duty() == Duty.CUT_OFF;
+        return proxy.status(
+                details,
+                cutOff
+                        ? "it reaches no replica that has heard from the root lately; check the replicas and the root"
+                        : null);
     }
 
     @Override

@@ -53,10 +53,7 @@ final class Subscribers implements Feeder.Observer, AutoCloseable {
                     .syncUninterruptibly()
                     .channel();
             var identity = new Identity(1000L + number, Role.PROXY, "proxy-" + number, null, "", 1);
-            Session session = CompletableFuture.supplyAsync(
-                            () -> new Session(
-                                    channel, Sandbox.PATIENCE, opened -> new Subscriber(opened, head.index())),
-                            channel.eventLoop())
+            Session session = CompletableFuture.supplyAsync(() -> open(channel, head), channel.eventLoop())
                     .join();
             session.call(
                             new Message.Hello(Message.VERSION_MIN, Message.VERSION_MAX, identity),
@@ -99,6 +96,12 @@ final class Subscribers implements Feeder.Observer, AutoCloseable {
     @Override
     public void close() {
         network.close();
+    }
+
+    private Session open(Channel channel, Head head) {
+        var session = new Session(channel, Sandbox.PATIENCE, opened -> new Subscriber(opened, head.index()));
+        session.allowMessagesOf(LogRecord.BYTES_MAX + LogMessage.BATCH_BYTES);
+        return session;
     }
 
     private final class Subscriber implements Session.Handler {
