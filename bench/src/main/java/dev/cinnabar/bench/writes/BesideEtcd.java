@@ -15,7 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 
-/** Cinnabar and etcd, of which only one is ever unfrozen. */
+/** Cinnabar and etcd, which take turns. The other idles: freezing it would start an election at every turn. */
 final class BesideEtcd {
     static final List<Tool> TOOLS = List.of(Tool.ETCD);
 
@@ -56,7 +56,7 @@ final class BesideEtcd {
         rig.say("starting etcd and Cinnabar");
         var etcdQuorum = new EtcdQuorum(rig);
         etcd = List.of(new EtcdGrpcApi(network, etcdQuorum), new EtcdGatewayApi(network, etcdQuorum));
-        Processes.freeze(rig.sandbox(), etcdQuorum.processes());
+
         cinnabar = new RootApi(network, new RootQuorum(rig, withChain));
         running = cinnabar.quorum();
     }
@@ -65,7 +65,7 @@ final class BesideEtcd {
     void warmUp(List<Load> loads, Duration each) throws Exception {
         rig.say("warming up");
         for (Load load : loads) load.run(cinnabar, each);
-        for (Child node : running.processes()) Processes.awaitQuiet(node);
+
         for (Api api : etcd) {
             turnTo(api.quorum());
             for (Load load : loads) load.run(api, rig.seconds(1));
@@ -84,27 +84,25 @@ final class BesideEtcd {
 
     /** Fails unless both systems have every write that they acknowledged. */
     void verify() {
-        Quorum other = running == cinnabar.quorum() ? etcd.get(0).quorum() : cinnabar.quorum();
-        for (Quorum quorum : List.of(running, other)) {
-            turnTo(quorum);
+        for (Quorum quorum : List.of(cinnabar.quorum(), etcd.get(0).quorum())) {
             rig.say("read back " + Data.keys(quorum.verify()));
         }
     }
 
     private Rounds.Side<Load.Turn> side(Api api, Load load, Duration time) {
         return new Rounds.Side<>(api.label(), () -> {
-            // The first moments after a thaw are not timed.
+            // The first moments of a turn are not timed.
             if (turnTo(api.quorum())) load.run(api, rig.seconds(1));
             return load.run(api, time);
         });
     }
 
-    /** Returns false if it was running already. */
-    private boolean turnTo(Quorum quorum) {
+    /** Lets the other finish its background work first. Returns false if the turn was this one's already. */
+    private boolean turnTo(Quorum quorum) throws InterruptedException {
         if (quorum == running) return false;
-        Processes.freeze(rig.sandbox(), running.processes());
+        for (Child process : running.processes()) Processes.awaitQuiet(process);
         running = quorum;
-        Processes.thaw(rig.sandbox(), quorum.processes());
+
         quorum.settle();
         return true;
     }

@@ -29,7 +29,6 @@ final class EtcdQuorum extends Quorum {
     private final List<Http> members =
             Stream.generate(() -> new Http(FreePorts.next())).limit(MEMBERS).toList();
     private final List<Child> processes = new ArrayList<>();
-    private int leader;
 
     EtcdQuorum(Rig rig) {
         Sandbox sandbox = rig.sandbox();
@@ -75,13 +74,8 @@ final class EtcdQuorum extends Quorum {
     }
 
     @Override
-    void settle() {
-        leader = steadyLeader();
-    }
-
-    @Override
     Address.Tcp leader() {
-        return members.get(leader).address();
+        return members.get(leading()).address();
     }
 
     @Override
@@ -101,7 +95,7 @@ final class EtcdQuorum extends Quorum {
     Map<String, String> readFromFollower(int from, int to) {
         String range = "{\"key\":\"%s\",\"range_end\":\"%s\"}".formatted(base64(Data.key(from)), base64(Data.key(to)));
         var found = new HashMap<String, String>();
-        for (JsonNode item : members.get((leader + 1) % MEMBERS)
+        for (JsonNode item : members.get((leading() + 1) % MEMBERS)
                 .post("/v3/kv/range", range)
                 .json()
                 .path("kvs")) {

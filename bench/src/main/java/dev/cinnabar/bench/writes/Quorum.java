@@ -15,12 +15,12 @@ import java.util.stream.IntStream;
 abstract class Quorum {
     static final int MEMBERS = 3;
 
-    /** Outlasts the moment for which a leader that was frozen believes that it still leads. */
-    private static final Duration STEADY = Duration.ofMillis(600);
+    private static final Duration STEADY = Duration.ofMillis(300);
 
     private static final int KEYS_PER_CHECK = 5000;
 
     private final AtomicInteger written = new AtomicInteger();
+    private int leading;
 
     /** Takes the next keys for writing, and returns the first one's number. */
     final int claim(int keys) {
@@ -43,8 +43,8 @@ abstract class Quorum {
         return keys;
     }
 
-    /** Waits until one member has led, and has taken every trial write, for a while. Returns its position. */
-    final int steadyLeader() {
+    /** Waits until one member has led, and has taken every trial write, for a while. */
+    final void settle() {
         var leader = new AtomicInteger(-1);
         var sinceNanos = new AtomicLong();
         Wait.until("one member leads and takes writes", () -> {
@@ -55,7 +55,12 @@ abstract class Quorum {
             if (leader.getAndSet(now) != now) sinceNanos.set(System.nanoTime());
             return now >= 0 && System.nanoTime() - sinceNanos.get() >= STEADY.toNanos();
         });
-        return leader.get();
+        leading = leader.get();
+    }
+
+    /** The position of the member that led at the last {@link #settle}. */
+    final int leading() {
+        return leading;
     }
 
     static List<Integer> everyMember() {
@@ -63,9 +68,6 @@ abstract class Quorum {
     }
 
     abstract List<Child> processes();
-
-    /** Waits until it takes writes again, after a start or a thaw. */
-    abstract void settle();
 
     /** Where clients send their writes. */
     abstract Address.Tcp leader();
