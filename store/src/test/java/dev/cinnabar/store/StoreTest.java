@@ -17,9 +17,12 @@ import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.store.engine.Batch;
+import dev.cinnabar.store.engine.Engine;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.state.Copy;
 import dev.cinnabar.store.state.Row;
+import dev.cinnabar.store.state.Tables;
 import dev.cinnabar.store.state.View;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -123,6 +126,26 @@ class StoreTest {
         assertThat(keeps(ref("a", 2, "2"))).isFalse();
         assertThat(contents(store)).isEqualTo(Map.of("b", "1"));
         assertThat(store.prune(Long.MAX_VALUE, 0, Long.MAX_VALUE)).isFalse();
+    }
+
+    @Test
+    void aLiveValueThatIsMissingOrAlteredIsDamageAndNotGone() {
+        commit(store, put("missing", "1"), put("altered", "1"), put("other", "2"));
+        try (View view = store.view()) {
+            Engine engine = view.generation().engine();
+            byte[] other = engine.get(Tables.VALUES, Tables.valueKey(Key.of("other"), 1));
+            engine.write(new Batch()
+                    .delete(Tables.VALUES, Tables.valueKey(Key.of("missing"), 1))
+                    .put(Tables.VALUES, Tables.valueKey(Key.of("altered"), 1), other));
+        }
+        commit(store, put("later", "3"));
+
+        for (String key : List.of("missing", "altered")) {
+            assertThatThrownBy(() -> keeps(ref(key, 1, "1")))
+                    .hasMessageContaining(key)
+                    .hasMessageContaining("missing or damaged");
+        }
+        assertThat(keeps(ref("other", 1, "2"))).isTrue();
     }
 
     @Test

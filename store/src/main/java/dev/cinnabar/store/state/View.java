@@ -1,5 +1,7 @@
 package dev.cinnabar.store.state;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Entry;
@@ -65,7 +67,10 @@ public final class View implements AutoCloseable {
         return entries;
     }
 
-    /** Live and superseded values, each checked against its reference; null where no such value is kept. */
+    /**
+     * Live and superseded values, each checked against its reference; null where no such value is kept. Only for a
+     * node that keeps them all, so lacking a live one is damage.
+     */
     public List<@Nullable StoredValue> values(List<ValueRef> refs) {
         var rowKeys = new ArrayList<byte[]>(refs.size());
         for (ValueRef ref : refs) rowKeys.add(Tables.valueKey(ref.key(), ref.version()));
@@ -74,24 +79,30 @@ public final class View implements AutoCloseable {
         for (int i = 0; i < refs.size(); i++) {
             byte[] row = found.get(i);
             StoredValue value = row == null ? null : StoredValue.read(new ByteReader(row, "a stored value"));
-            values.add(value != null && refs.get(i).matches(value.bytes()) ? value : null);
+            boolean kept = value != null && refs.get(i).matches(value.bytes());
+            if (!kept && isLive(refs.get(i))) throw damaged(refs.get(i));
+            values.add(kept ? value : null);
         }
         return values;
     }
 
-    /** The values of keys that are live in this view, on a node that keeps them all. */
+    /** The values of keys that are live in this view. */
     public List<StoredValue> liveValues(List<ValueRef> refs) {
         var values = new ArrayList<StoredValue>(refs.size());
-        for (StoredValue value : values(refs)) {
-            if (value == null) {
-                throw new CinnabarException(
-                        ErrorCode.DAMAGED,
-                        "the stored value of %s is missing or damaged; give this node an empty data directory to copy into"
-                                .formatted(refs.get(values.size())));
-            }
-            values.add(value);
-        }
+        for (StoredValue value : values(refs)) values.add(requireNonNull(value));
         return values;
+    }
+
+    private boolean isLive(ValueRef ref) {
+        Entry entry = entries(List.of(ref.key())).get(0);
+        return entry != null && ValueRef.of(ref.key(), entry).equals(ref);
+    }
+
+    private static CinnabarException damaged(ValueRef ref) {
+        return new CinnabarException(
+                ErrorCode.DAMAGED,
+                "the stored value of %s is missing or damaged; give this node an empty data directory to copy into"
+                        .formatted(ref));
     }
 
     /** Visits, in order and without values, the keys that start with {@code prefix} and come after {@code after}. */
