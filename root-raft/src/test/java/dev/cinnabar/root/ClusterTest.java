@@ -29,6 +29,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Random;
@@ -99,6 +100,25 @@ class ClusterTest {
                 else assertThat(codeOf(result)).isEqualTo(ErrorCode.OUTCOME_UNKNOWN);
             });
             assertThat(results.values()).anyMatch(result -> !result.isCompletedExceptionally());
+        }
+    }
+
+    @Test
+    void fiveMembersOutliveTwoButNotThree() {
+        String[] hosts = Collections.nCopies(5, "127.0.0.1").toArray(String[]::new);
+        try (var cluster = new TestCluster(directory, SnapshotPolicy.DEFAULT, hosts).startAll()) {
+            for (int i = 1; i <= 2; i++) {
+                TestMember leader = cluster.leader();
+                leader.write(write(put("key " + i, "kept")));
+                leader.stop();
+            }
+            TestMember last = cluster.leader();
+            assertThat(last.write(write(put("key 3", "kept"))).index()).isEqualTo(3);
+            assertThat(cluster.awaitEqualHeads().keys()).isEqualTo(3);
+
+            cluster.follower().stop();
+            assertThat(codeOf(last.submit(write(put("key 4", "maybe")))))
+                    .isIn(ErrorCode.OUTCOME_UNKNOWN, ErrorCode.UNAVAILABLE);
         }
     }
 
