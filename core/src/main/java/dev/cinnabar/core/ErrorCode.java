@@ -20,6 +20,18 @@ public enum ErrorCode {
     OUTCOME_UNKNOWN,
     /** Stored or received bytes fail a checksum, or do not follow their format. */
     DAMAGED,
+    /** The request lacks a token that it needs, or its token is not known. */
+    UNAUTHORIZED,
+    /** The caller is known, but may not do this; nothing was changed. */
+    FORBIDDEN,
+    /** A producer has too many writes waiting for its quota; nothing was written. A later retry is safe. */
+    OVER_QUOTA,
+    /** A disk is nearly full; nothing was written. A retry is safe, once there is room. */
+    NO_SPACE,
+    /** There is no such producer or member. */
+    NOT_FOUND,
+    /** The request contradicts an earlier one, or what exists; nothing was changed. */
+    CONFLICT,
     /** A node cannot start as configured. */
     CANNOT_START
 }

@@ -1,20 +1,26 @@
 package dev.cinnabar.ops;
 
 import dev.cinnabar.core.Text;
+import dev.cinnabar.ops.client.BackupCommand;
 import dev.cinnabar.ops.client.DeleteCommand;
 import dev.cinnabar.ops.client.ExportCommand;
 import dev.cinnabar.ops.client.GetCommand;
 import dev.cinnabar.ops.client.ImportCommand;
 import dev.cinnabar.ops.client.ListCommand;
+import dev.cinnabar.ops.client.MemberCommand;
+import dev.cinnabar.ops.client.ProducerCommand;
 import dev.cinnabar.ops.client.PutCommand;
 import dev.cinnabar.ops.client.StatusCommand;
+import dev.cinnabar.ops.client.UsageCommand;
 import dev.cinnabar.ops.node.DevCommand;
 import dev.cinnabar.ops.node.ProxyCommand;
 import dev.cinnabar.ops.node.RelayCommand;
 import dev.cinnabar.ops.node.ReplicaCommand;
+import dev.cinnabar.ops.node.RestoreCommand;
 import dev.cinnabar.ops.node.RootCommand;
 import dev.cinnabar.ops.text.Spelling;
 import dev.cinnabar.ops.text.Terminal;
+import dev.cinnabar.ops.tls.CertsCommand;
 import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
@@ -24,7 +30,24 @@ import picocli.CommandLine.ParameterException;
 /** The subcommands. Only the one that is asked for is loaded, so a client command loads no server class. */
 final class Commands {
     static final List<String> NAMES = List.of(
-            "dev", "root", "replica", "relay", "proxy", "put", "get", "del", "list", "import", "export", "status");
+            "dev",
+            "root",
+            "replica",
+            "relay",
+            "proxy",
+            "put",
+            "get",
+            "del",
+            "list",
+            "import",
+            "export",
+            "status",
+            "producer",
+            "usage",
+            "member",
+            "backup",
+            "restore",
+            "certs");
 
     private static final int HELP_WIDTH = 100;
 
@@ -78,6 +101,12 @@ final class Commands {
             case "import" -> new ImportCommand(terminal);
             case "export" -> new ExportCommand(terminal);
             case "status" -> new StatusCommand(terminal);
+            case "producer" -> new ProducerCommand(terminal);
+            case "usage" -> new UsageCommand(terminal);
+            case "member" -> new MemberCommand(terminal);
+            case "backup" -> new BackupCommand(terminal);
+            case "restore" -> new RestoreCommand(terminal);
+            case "certs" -> new CertsCommand(terminal);
             default -> throw unknown(name);
         };
     }

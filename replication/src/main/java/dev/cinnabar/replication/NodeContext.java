@@ -1,6 +1,7 @@
 package dev.cinnabar.replication;
 
 import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.store.files.DiskSpace;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.nio.file.Path;
 import java.util.function.Consumer;
@@ -13,4 +14,10 @@ import java.util.function.Consumer;
  * @param onFatal stops the process, after a fault that the node must not run past
  */
 public record NodeContext(
-        String name, Path data, long memoryBytes, Network network, MeterRegistry meters, Consumer<Throwable> onFatal) {}
+        String name,
+        Path data,
+        long memoryBytes,
+        DiskSpace disk,
+        Network network,
+        MeterRegistry meters,
+        Consumer<Throwable> onFatal) {}

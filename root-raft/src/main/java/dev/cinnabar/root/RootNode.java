@@ -4,23 +4,23 @@ import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Role;
+import dev.cinnabar.core.admin.Administration;
+import dev.cinnabar.core.admin.Backups;
+import dev.cinnabar.core.admin.Members;
+import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
-import dev.cinnabar.core.write.WriteRequest;
-import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.core.write.Writes;
 import dev.cinnabar.replica.ReplicaService;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.net.Listener;
-import dev.cinnabar.root.raft.Fate;
+import dev.cinnabar.root.backup.RootBackups;
 import dev.cinnabar.root.raft.Group;
 import dev.cinnabar.root.raft.Leader;
 import dev.cinnabar.root.raft.Member;
 import dev.cinnabar.root.raft.SnapshotPolicy;
 import dev.cinnabar.root.state.Applier;
-import dev.cinnabar.root.state.RaftEntry;
-import dev.cinnabar.root.write.Batcher;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.files.DataDirectory;
@@ -29,7 +29,6 @@ import io.micrometer.core.instrument.Gauge;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -38,8 +37,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One member of a root. */
-public final class RootNode implements Node {
-    /** How often freshness is renewed, overdue writes are answered and the Raft log's growth is looked at. */
+public final class RootNode implements Node, Administration {
+    /** How often freshness is renewed and the Raft log's growth is looked at. */
     private static final Duration TICK = Duration.ofMillis(250);
 
     private final DataDirectory data;
@@ -47,7 +46,8 @@ public final class RootNode implements Node {
     private final Group group;
     private final @Nullable Address raftAddress;
     private final ScheduledExecutorService timer = quietTimer();
-    private final Batcher batcher;
+    private final WritePath writes;
+    private final RootBackups backups;
     private final Member member;
     private final RootOrigin origin;
     private final AtomicBoolean closed = new AtomicBoolean();
@@ -65,10 +65,11 @@ public final class RootNode implements Node {
         this.store = store;
         this.group = group;
         this.raftAddress = raftAddress;
-        batcher = new Batcher(settings.batchWindow(), this::propose, timer, context.meters());
-        var applier = new Applier(store, batcher::applied);
+        writes = new WritePath(context, store, settings.batchWindow(), timer);
+        Applier applier = writes.applier();
         member = new Member(context, data, store, applier, group, snapshots, timer);
         origin = new RootOrigin(store, member::catchUp, new Newcomer(data, store)::caughtUp, timer);
+        backups = new RootBackups(store, origin, timer);
         gauge("leader", "1 if this member is the leader", () -> isLeader() ? 1 : 0, context);
         gauge("leader.known", "1 if this member knows of a leader", () -> member.leader() == null ? 0 : 1, context);
         gauge("term", "The Raft term", member::term, context);
@@ -131,7 +132,27 @@ public final class RootNode implements Node {
 
     @Override
     public Optional<Writes> writes() {
-        return Optional.of(this::write);
+        return Optional.of(writes::write);
+    }
+
+    @Override
+    public Optional<Administration> administration() {
+        return Optional.of(this);
+    }
+
+    @Override
+    public Producers producers() {
+        return writes.producers();
+    }
+
+    @Override
+    public Members members() {
+        return new Members() {};
+    }
+
+    @Override
+    public Backups backups() {
+        return backups;
     }
 
     @Override
@@ -152,7 +173,8 @@ public final class RootNode implements Node {
     @Override
     public void close() {
         if (closed.getAndSet(true)) return;
-        batcher.close();
+        writes.close();
+        backups.close();
         origin.close();
         ReplicaService service = replica;
         if (service != null) service.close();
@@ -164,26 +186,16 @@ public final class RootNode implements Node {
     }
 
     private void join(@Nullable Listener raft) {
+        writes.start(member, origin);
         member.start(raft, leader -> {
-            batcher.leaderChanged(leader);
+            writes.leaderChanged(leader);
             origin.leaderChanged();
         });
         Threads.every(timer, TICK, "confirm the leader", origin::refresh);
-        Threads.every(timer, TICK, "answer overdue writes", batcher::expire);
         Threads.every(timer, TICK, "take a Raft snapshot", member::snapshotIfDue);
         // Only a long replay outlasts this wait, and the status tells of that.
         if (group.isAlone())
             origin.committedIndex(0).exceptionally(notYet -> 0L).join();
-    }
-
-    /** A write can be read at once on the member that took it, so it waits until that member serves reads. */
-    private CompletableFuture<WriteResult> write(WriteRequest request) {
-        if (!store.isWithheld()) return batcher.write(request);
-        return origin.committedIndex(0).thenCompose(caughtUp -> batcher.write(request));
-    }
-
-    private CompletableFuture<Fate> propose(Leader leader, RaftEntry.Batch batch) {
-        return member.propose(leader, batch);
     }
 
     private boolean isLeader() {

@@ -17,6 +17,7 @@ import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.root.raft.SnapshotPolicy;
+import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.state.Retention;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -66,7 +67,7 @@ final class TestMember implements AutoCloseable {
 
     void start(RootSettings settings, SnapshotPolicy snapshots) {
         meters = new SimpleMeterRegistry();
-        var context = new NodeContext("root", data, 8 << 20, network, meters, fatal::add);
+        var context = new NodeContext("root", data, 8 << 20, new DiskSpace(data, null), network, meters, fatal::add);
         node = RootNode.start(context, RETENTION, settings, raft, null, snapshots);
     }
 

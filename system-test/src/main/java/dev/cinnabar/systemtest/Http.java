@@ -12,6 +12,7 @@ import java.net.http.HttpClient;
 import java.net.http.HttpHeaders;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.util.HashMap;
 import java.util.Map;
 
 /** A node's HTTP API, through the JDK's client. A request that gets no answer throws {@link UncheckedIOException}. */
@@ -40,8 +41,26 @@ public final class Http {
 
     private final Address.Tcp address;
 
+    private final Map<String, String> headers;
+
     public Http(Address.Tcp address) {
+        this(address, Map.of());
+    }
+
+    private Http(Address.Tcp address, Map<String, String> headers) {
         this.address = address;
+        this.headers = headers;
+    }
+
+    /** The same node, with this header on every request. */
+    public Http with(String header, String value) {
+        var more = new HashMap<>(headers);
+        more.put(header, value);
+        return new Http(address, more);
+    }
+
+    public Http withToken(String token) {
+        return with("Authorization", "Bearer " + token);
     }
 
     public Address.Tcp address() {
@@ -82,12 +101,12 @@ public final class Http {
     }
 
     public Reply send(String method, String target, byte[] body) {
-        HttpRequest request = HttpRequest.newBuilder(URI.create(url() + target))
+        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url() + target))
                 .timeout(Sandbox.PATIENCE)
-                .method(method, HttpRequest.BodyPublishers.ofByteArray(body))
-                .build();
+                .method(method, HttpRequest.BodyPublishers.ofByteArray(body));
+        headers.forEach(request::header);
         try {
-            HttpResponse<byte[]> response = CLIENT.send(request, HttpResponse.BodyHandlers.ofByteArray());
+            HttpResponse<byte[]> response = CLIENT.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
             return new Reply(response.statusCode(), response.headers(), response.body());
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -1,5 +1,6 @@
 package dev.cinnabar.core.node;
 
+import dev.cinnabar.core.admin.Administration;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.write.Writes;
 import java.util.Optional;
@@ -10,6 +11,11 @@ public interface Node extends AutoCloseable {
 
     /** Empty on every role but root. */
     default Optional<Writes> writes() {
+        return Optional.empty();
+    }
+
+    /** Empty on every role but root. */
+    default Optional<Administration> administration() {
         return Optional.empty();
     }
 

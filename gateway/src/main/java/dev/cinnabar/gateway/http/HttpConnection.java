@@ -8,6 +8,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Text;
+import dev.cinnabar.core.write.Author;
 import dev.cinnabar.gateway.flow.Budget;
 import dev.cinnabar.gateway.flow.Connection;
 import dev.cinnabar.gateway.flow.ConnectionMeters;
@@ -128,7 +129,8 @@ final class HttpConnection extends Connection {
                         ErrorCode.BAD_REQUEST, "bodies are not decoded; send this one without Content-Encoding");
             }
             Query query = Query.parse(target.query(), route);
-            request = new Request(target, query, head.headers(), new Body(declaredBytes, route.bodyBytesMax()));
+            request = new Request(
+                    target, query, head.headers(), new Body(declaredBytes, route.bodyBytesMax()), Author.ANYONE);
             return null;
         } catch (CinnabarException refused) {
             return routes.failure(route, refused);

@@ -1,10 +1,11 @@
 package dev.cinnabar.gateway.http;
 
+import dev.cinnabar.core.write.Author;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
 /** A request that matched a route, as its endpoint sees it. */
-record Request(Target target, Query query, HttpHeaders headers, Body body) {
+record Request(Target target, Query query, HttpHeaders headers, Body body, Author author) {
     /** A header's value, with those of repeated lines joined by commas; or null. */
     @Nullable
     String header(CharSequence name) {

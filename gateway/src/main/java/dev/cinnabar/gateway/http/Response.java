@@ -63,6 +63,12 @@ final class Response {
     static Response error(ErrorCode code, String message) {
         HttpResponseStatus status = switch (code) {
             case BAD_REQUEST -> HttpResponseStatus.BAD_REQUEST;
+            case UNAUTHORIZED -> HttpResponseStatus.UNAUTHORIZED;
+            case FORBIDDEN -> HttpResponseStatus.FORBIDDEN;
+            case NOT_FOUND -> HttpResponseStatus.NOT_FOUND;
+            case CONFLICT -> HttpResponseStatus.CONFLICT;
+            case OVER_QUOTA -> HttpResponseStatus.TOO_MANY_REQUESTS;
+            case NO_SPACE -> HttpResponseStatus.INSUFFICIENT_STORAGE;
             case TOO_LARGE -> HttpResponseStatus.REQUEST_ENTITY_TOO_LARGE;
             case CONDITION_FAILED -> HttpResponseStatus.PRECONDITION_FAILED;
             case GONE, WRONG_DATABASE -> HttpResponseStatus.GONE;
@@ -70,6 +76,7 @@ final class Response {
                 HttpResponseStatus.SERVICE_UNAVAILABLE;
         };
         Response response = error(status, code.name().toLowerCase(Locale.ROOT), message);
+        if (code == ErrorCode.UNAUTHORIZED) return response.header("WWW-Authenticate", "Bearer");
         boolean retryIsSafe = code == ErrorCode.UNAVAILABLE || code == ErrorCode.OVERLOADED;
         return retryIsSafe ? response.header("Retry-After", "1") : response;
     }

@@ -1,5 +1,6 @@
 package dev.cinnabar.gateway.http;
 
+import dev.cinnabar.core.CinnabarException;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -7,7 +8,7 @@ import java.util.concurrent.CompletableFuture;
 /**
  * One thing that may be asked.
  *
- * @param path exact, or {@link #KEY_PATH}
+ * @param path exact, unless it ends in a name in braces, which stands for any rest
  * @param parameters the query parameters that it takes
  */
 record Route(
@@ -19,7 +20,11 @@ record Route(
         READ,
         WRITE,
         /** Asks about the node, not its data. */
-        MONITOR
+        MONITOR,
+        /** Says only whether the node is alive or ready, which anyone may know. */
+        PROBE,
+        /** Changes or reveals how the root is run. */
+        ADMIN
     }
 
     interface Endpoint {

@@ -2,7 +2,6 @@ package dev.cinnabar.gateway.http;
 
 import static dev.cinnabar.gateway.http.Route.Access.MONITOR;
 import static dev.cinnabar.gateway.http.Route.Access.READ;
-import static dev.cinnabar.gateway.http.Route.Access.WRITE;
 import static io.netty.handler.codec.http.HttpMethod.DELETE;
 import static io.netty.handler.codec.http.HttpMethod.GET;
 import static io.netty.handler.codec.http.HttpMethod.HEAD;
@@ -26,7 +25,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Everything that this node's API offers, and what it says to the rest. */
 final class Routes {
-    private static final String TXN_PATH = "/v1/txn";
     private static final int JSON_BYTES_MAX = Limits.TRANSACTION_BYTES_MAX;
 
     private final Node node;
@@ -39,16 +37,17 @@ final class Routes {
         for (HttpMethod method : List.of(GET, HEAD)) {
             add(new Route(method, Route.KEY_PATH, READ, ReadEndpoints.PARAMETERS, 0, reads::value));
             add(new Route(method, "/v1/status", MONITOR, List.of(), 0, request -> monitor.status()));
-            add(new Route(method, "/healthz", MONITOR, List.of(), 0, request -> monitor.health()));
-            add(new Route(method, "/readyz", MONITOR, List.of(), 0, request -> monitor.readiness()));
+            add(new Route(method, "/healthz", Route.Access.PROBE, List.of(), 0, request -> monitor.health()));
+            add(new Route(method, "/readyz", Route.Access.PROBE, List.of(), 0, request -> monitor.readiness()));
             add(new Route(method, "/metrics", MONITOR, List.of(), 0, request -> monitor.metrics()));
         }
         add(new Route(POST, "/v1/get", READ, ReadEndpoints.PARAMETERS, JSON_BYTES_MAX, reads::values));
         add(new Route(GET, "/v1/list", READ, ReadEndpoints.LIST_PARAMETERS, 0, reads::list));
-        node.writes().map(WriteEndpoints::new).ifPresent(writes -> {
-            add(new Route(PUT, Route.KEY_PATH, WRITE, List.of("flags"), Limits.VALUE_BYTES_MAX, writes::put));
-            add(new Route(DELETE, Route.KEY_PATH, WRITE, List.of(), 0, writes::delete));
-            add(new Route(POST, TXN_PATH, WRITE, List.of(), JSON_BYTES_MAX, writes::transaction));
+        node.writes().ifPresent(writes -> new WriteEndpoints(writes).routes().forEach(this::add));
+        node.administration().ifPresent(root -> {
+            new ProducerEndpoints(root.producers()).routes().forEach(this::add);
+            new MemberEndpoints(root.members()).routes().forEach(this::add);
+            new BackupEndpoints(root.backups()).routes().forEach(this::add);
         });
     }
 
@@ -63,12 +62,12 @@ final class Routes {
     /** The answer to a request for which {@link #find} has nothing. */
     Response refusal(HttpMethod method, String path) {
         List<Route> others = at(path);
-        if (others.isEmpty() && !path.equals(TXN_PATH)) {
+        if (others.isEmpty() && !path.equals(WriteEndpoints.TXN_PATH)) {
             String known = String.join(", ", new TreeSet<>(byPath.keySet()));
             return Response.notFound("there is no route " + Text.quote(path) + "; this node has " + known);
         }
         String allowed = others.stream().map(route -> route.method().name()).collect(Collectors.joining(", "));
-        boolean write = path.equals(TXN_PATH)
+        boolean write = path.equals(WriteEndpoints.TXN_PATH)
                 || (path.startsWith(Route.KEY_PREFIX) && (method.equals(PUT) || method.equals(DELETE)));
         String message = write && node.writes().isEmpty()
                 ? "this node is a " + node.status().role().label() + " and only serves reads; send writes to a root"
@@ -85,7 +84,14 @@ final class Routes {
     }
 
     private List<Route> at(String path) {
-        return byPath.getOrDefault(path.startsWith(Route.KEY_PREFIX) ? Route.KEY_PATH : path, List.of());
+        if (path.startsWith(Route.KEY_PREFIX)) return byPath.getOrDefault(Route.KEY_PATH, List.of());
+        List<Route> exact = byPath.get(path);
+        if (exact != null) return exact;
+        for (var routes : byPath.entrySet()) {
+            int brace = routes.getKey().indexOf('{');
+            if (brace > 0 && path.regionMatches(0, routes.getKey(), 0, brace)) return routes.getValue();
+        }
+        return List.of();
     }
 
     private void add(Route route) {

@@ -1,5 +1,7 @@
 package dev.cinnabar.gateway.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
@@ -20,6 +22,11 @@ record Target(String path, String query) {
 
     Key key() {
         return Key.of(unescape(path.substring(Route.KEY_PREFIX.length())));
+    }
+
+    /** What follows {@code prefix} in the path, as text. */
+    String after(String prefix) {
+        return new String(unescape(path.substring(prefix.length())), UTF_8);
     }
 
     /** Decodes percent escapes to bytes. Libraries decode to text, which would damage a key that is not UTF-8. */

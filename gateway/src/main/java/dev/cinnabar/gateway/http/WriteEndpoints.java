@@ -4,6 +4,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.WriteRequest;
@@ -11,11 +12,14 @@ import dev.cinnabar.core.write.Writes;
 import dev.cinnabar.gateway.json.Answers;
 import dev.cinnabar.gateway.json.Requests;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Puts, deletes and transactions, on a root. */
 final class WriteEndpoints {
+    static final String TXN_PATH = "/v1/txn";
+
     /** What an op or a condition takes on the heap besides its key and value. */
     private static final int OP_OVERHEAD_BYTES = 160;
 
@@ -23,6 +27,15 @@ final class WriteEndpoints {
 
     WriteEndpoints(Writes writes) {
         this.writes = writes;
+    }
+
+    List<Route> routes() {
+        var access = Route.Access.WRITE;
+        return List.of(
+                new Route(HttpMethod.PUT, Route.KEY_PATH, access, List.of("flags"), Limits.VALUE_BYTES_MAX, this::put),
+                new Route(HttpMethod.DELETE, Route.KEY_PATH, access, List.of(), 0, this::delete),
+                new Route(
+                        HttpMethod.POST, TXN_PATH, access, List.of(), Limits.TRANSACTION_BYTES_MAX, this::transaction));
     }
 
     CompletableFuture<Response> put(Request request) {

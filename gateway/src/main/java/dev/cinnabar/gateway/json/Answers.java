@@ -32,7 +32,7 @@ public final class Answers {
             .disable(StreamWriteFeature.AUTO_CLOSE_CONTENT)
             .build();
 
-    private interface Fields {
+    interface Fields {
         void write(JsonGenerator json) throws IOException;
     }
 
@@ -154,7 +154,7 @@ public final class Answers {
         }
     }
 
-    private static void bytesField(JsonGenerator json, String name, byte[] bytes) throws IOException {
+    static void bytesField(JsonGenerator json, String name, byte[] bytes) throws IOException {
         if (ByteBufUtil.isText(Unpooled.wrappedBuffer(bytes), UTF_8)) {
             json.writeFieldName(name);
             json.writeUTF8String(bytes, 0, bytes.length);
@@ -163,7 +163,7 @@ public final class Answers {
         }
     }
 
-    private static byte[] bytes(Fields fields) {
+    static byte[] bytes(Fields fields) {
         var out = new ByteArrayOutputStream();
         try {
             object(out, fields);

@@ -38,7 +38,8 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
         return body != null;
     }
 
-    Reply send(URI node, Duration patience) {
+    Reply send(Remote remote, Duration patience) {
+        URI node = remote.url();
         HttpURLConnection http = connect(node, (int) patience.toMillis());
         try {
             if (body != null) upload(http, body, patience);

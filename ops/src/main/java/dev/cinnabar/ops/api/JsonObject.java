@@ -25,6 +25,13 @@ public final class JsonObject {
 
     private JsonObject() {}
 
+    /** Fails unless the answer is an object. */
+    public static JsonObject of(byte[] answer) {
+        return parse(answer)
+                .orElseThrow(() -> new CinnabarException(
+                        ErrorCode.DAMAGED, "the answer is not JSON; check that --url is a Cinnabar node"));
+    }
+
     static Optional<JsonObject> parse(byte[] json) {
         try (JsonParser parser = JSON.createParser(json)) {
             return parser.nextToken() == JsonToken.START_OBJECT ? Optional.of(object(parser)) : Optional.empty();

@@ -6,7 +6,6 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.write.Condition;
-import java.net.URI;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -30,11 +29,11 @@ public final class NodeClient {
     private static final int PAGE_ITEMS = 2000;
     private static final Exchange STATUS = Exchange.read("/v1/status");
 
-    private final URI url;
+    private final Remote remote;
     private final Duration timeout;
 
-    public NodeClient(URI url, Duration timeout) {
-        this.url = url;
+    public NodeClient(Remote remote, Duration timeout) {
+        this.remote = remote;
         this.timeout = timeout;
     }
 
@@ -85,6 +84,16 @@ public final class NodeClient {
         return reply.body();
     }
 
+    /** The body of the answer to a request of any route. {@code json} is null in a request that only reads. */
+    public byte[] call(String method, String target, @Nullable String json) {
+        var request = json == null
+                ? new Exchange(method, target, Map.of(), null)
+                : new Exchange(method, target, Map.of("Content-Type", "application/json"), json.getBytes(UTF_8));
+        Exchange.Reply reply = send(request);
+        if (reply.status() != 200) throw failure(request, reply);
+        return reply.body();
+    }
+
     private Written write(String method, String target, Map<String, String> headers, byte[] body) {
         JsonObject answer = json(new Exchange(method, target, headers, body));
         return new Written(answer.number("index"), answer.truth("changed"));
@@ -102,7 +111,7 @@ public final class NodeClient {
     private Exchange.Reply send(Exchange request) {
         long deadlineNanos = System.nanoTime() + timeout.toNanos();
         while (true) {
-            Exchange.Reply reply = request.send(url, timeout.plus(ANSWER_GRACE));
+            Exchange.Reply reply = request.send(remote, timeout.plus(ANSWER_GRACE));
             if (reply.status() != 503 && reply.status() != 429) return reply;
             ErrorCode code = failure(request, reply).code();
             boolean didNothing = code == ErrorCode.UNAVAILABLE || code == ErrorCode.OVERLOADED;
@@ -122,7 +131,7 @@ public final class NodeClient {
                 .orElse(request.writes() && !refused ? ErrorCode.OUTCOME_UNKNOWN : ErrorCode.BAD_REQUEST);
         String message = error.flatMap(json -> json.text("message"))
                 .orElse("%s answered HTTP %d, but not as a Cinnabar node does; check --url"
-                        .formatted(url, reply.status()));
+                        .formatted(remote.url(), reply.status()));
         return new CinnabarException(code, message);
     }
 
@@ -142,7 +151,7 @@ public final class NodeClient {
     }
 
     /** Slashes and dots too, so that nothing on the way tidies a key as if it were a path. */
-    private static String percentEncode(byte[] bytes) {
+    public static String percentEncode(byte[] bytes) {
         var out = new StringBuilder();
         for (byte b : bytes) {
             if (b > 0 && Character.isLetterOrDigit(b)) out.append((char) b);

@@ -2,6 +2,7 @@ package dev.cinnabar.ops.client;
 
 import dev.cinnabar.core.Key;
 import dev.cinnabar.ops.api.NodeClient;
+import dev.cinnabar.ops.api.Remote;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.Terminal;
@@ -41,7 +42,7 @@ abstract class ClientCommand implements Runnable {
     }
 
     NodeClient node() {
-        return new NodeClient(url, timeout);
+        return new NodeClient(new Remote(url), timeout);
     }
 
     /** The key that an argument spells, byte for byte. */

@@ -134,7 +134,7 @@ public final class DevCommand implements Runnable {
     }
 
     private void start(Server server, String name, Function<NodeContext, Node> opener) {
-        server.start(name, data.resolve(name), MEMORY_BYTES, opener);
+        server.start(name, data.resolve(name), MEMORY_BYTES, null, opener);
     }
 
     private static Listener peer(Server server) {

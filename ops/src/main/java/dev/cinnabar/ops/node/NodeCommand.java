@@ -65,6 +65,15 @@ abstract class NodeCommand implements Runnable {
             description = "The memory tier, at least 64KB (default: 256MB).")
     long memoryBytes;
 
+    @Option(
+            names = "--min-free",
+            paramLabel = "SIZE",
+            converter = Values.Size.class,
+            order = 22,
+            description = "Stop writing while the disk has less room (default: 256MiB, or a quarter of a small disk).")
+    @Nullable
+    Long minFreeBytes;
+
     @Mixin
     ProcessOptions process;
 
@@ -89,6 +98,12 @@ abstract class NodeCommand implements Runnable {
         };
     }
 
+    /** The file that turns access control on; only a root has one. */
+    @Nullable
+    Path adminTokenFile() {
+        return null;
+    }
+
     abstract Node open(NodeContext context, Server server);
 
     @Override
@@ -104,7 +119,7 @@ abstract class NodeCommand implements Runnable {
         String nodeName = name == null ? hostName() : name;
         try (var host = new Host()) {
             Server server = host.bind(role, data, addresses);
-            server.start(nodeName, data, memoryBytes, context -> open(context, server));
+            server.start(nodeName, data, memoryBytes, minFreeBytes, context -> open(context, server));
             server.announce(terminal);
             lifetime.awaitStop();
         }

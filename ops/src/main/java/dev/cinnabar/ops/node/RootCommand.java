@@ -11,6 +11,7 @@ import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.root.RootNode;
 import dev.cinnabar.root.RootSettings;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -58,6 +59,15 @@ public final class RootCommand extends NodeCommand {
             description = "Gather writes this long, up to 500ms, for fewer disk flushes (default: 0ms).")
     Duration batchWindow;
 
+    @Option(
+            names = "--admin-token-file",
+            paramLabel = "FILE",
+            converter = Values.File.class,
+            order = 40,
+            description = "Turn access control on: writes need a producer's token, or the one in this file.")
+    @Nullable
+    Path adminTokenFile;
+
     @Mixin
     RetentionOptions keep;
 
@@ -90,6 +100,12 @@ public final class RootCommand extends NodeCommand {
             case RAFT -> raft;
             case HTTP, MEMCACHED -> super.address(endpoint);
         };
+    }
+
+    @Override
+    @Nullable
+    Path adminTokenFile() {
+        return adminTokenFile;
     }
 
     @Override

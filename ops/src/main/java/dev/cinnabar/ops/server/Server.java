@@ -12,6 +12,7 @@ import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.store.files.DiskSpace;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.nio.file.Path;
 import java.util.EnumMap;
@@ -42,9 +43,11 @@ public final class Server {
     }
 
     /** Opens the node and lets clients in. It may not be ready yet, and tells them so. */
-    public void start(String name, Path data, long memoryBytes, Function<NodeContext, Node> opener) {
+    public void start(
+            String name, Path data, long memoryBytes, @Nullable Long minFreeBytes, Function<NodeContext, Node> opener) {
         MeterRegistry meters = metrics.registry();
-        Node opened = opener.apply(new NodeContext(name, data, memoryBytes, peers, meters, Lifetime::fail));
+        Node opened = opener.apply(new NodeContext(
+                name, data, memoryBytes, new DiskSpace(data, minFreeBytes), peers, meters, Lifetime::fail));
         node = opened;
         Listener memcached = listener(Endpoint.MEMCACHED);
         if (memcached != null) memcached.serve(new MemcachedGateway(opened, Release.version(), meters)::serve);

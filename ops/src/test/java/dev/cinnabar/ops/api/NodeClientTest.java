@@ -99,7 +99,7 @@ class NodeClientTest {
     }
 
     private static NodeClient client(int port, Duration timeout) {
-        return new NodeClient(URI.create("http://127.0.0.1:" + port), timeout);
+        return new NodeClient(new Remote(URI.create("http://127.0.0.1:" + port)), timeout);
     }
 
     private static String error(String code) {

@@ -37,6 +37,11 @@ public final class Network implements AutoCloseable {
                 epoll ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
     }
 
+    /** Loops of their own, for connections that are made just as this network makes them. */
+    public Network sibling(String threadName, int threads) {
+        return new Network(threadName, threads);
+    }
+
     public EventLoopGroup loops() {
         return loops;
     }

@@ -6,7 +6,9 @@ public enum Fate {
     /** It will never take effect, so it can be proposed again. */
     REFUSED(2),
     /** It may be in a member's log, and so may yet be committed. */
-    UNKNOWN(3);
+    UNKNOWN(3),
+    /** It will never take effect: the leader, or most members, lack the room on disk. */
+    NO_SPACE(4);
 
     /** The whole body of a forward's reply. */
     final byte code;

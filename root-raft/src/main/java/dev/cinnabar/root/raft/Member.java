@@ -17,6 +17,7 @@ import dev.cinnabar.root.log.RaftLog;
 import dev.cinnabar.root.state.Applier;
 import dev.cinnabar.root.state.Position;
 import dev.cinnabar.root.state.RaftEntry;
+import dev.cinnabar.root.transport.Answer;
 import dev.cinnabar.root.transport.Identity;
 import dev.cinnabar.root.transport.Kind;
 import dev.cinnabar.root.transport.Packet;
@@ -27,13 +28,17 @@ import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.files.DataDirectory;
 import io.micrometer.core.instrument.Counter;
 import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -57,6 +62,7 @@ public final class Member {
     private final Patience patience;
     private final Snapshots snapshots;
     private final Counter leaders;
+    private final Map<Kind, Function<Packet, CompletableFuture<Packet>>> handlers = new ConcurrentHashMap<>();
     private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
     private volatile Consumer<@Nullable Leader> onLeader = unheard -> {};
     private volatile @Nullable Leader leader;
@@ -77,7 +83,7 @@ public final class Member {
         onFatal = context.onFatal();
         files = RaftFiles.open(data, group, store.head() != null);
         vote = new VoteFile(files.vote(), this::fail);
-        transport = new Transport(new Identity(group.self(), group.members(), this::database));
+        transport = new Transport(new Identity(group.self(), group.members(), this::database), context.network());
         log = new RaftLog(files.log(), this::fail);
         options = new MemberOptions(group, files, log, vote, transport, workers);
         // JRaft lists the nodes of a process by this name. Nothing else reads it, and no two may share it.
@@ -148,6 +154,20 @@ public final class Member {
             caughtUp.complete(false);
         }
         return caughtUp;
+    }
+
+    /** Calls another member. The future never fails. */
+    public CompletableFuture<Answer> call(Address.Tcp member, Packet request, Duration timeout) {
+        var answer = new CompletableFuture<Answer>();
+        if (!transport.call(member, request, timeout, answer::complete)) {
+            answer.complete(new Answer.NotSent("this member is stopping"));
+        }
+        return answer;
+    }
+
+    /** Answers other members' calls of a kind that is not Raft's own. The handler must not block. */
+    public void answer(Kind kind, Function<Packet, CompletableFuture<Packet>> handler) {
+        handlers.put(kind, handler);
     }
 
     public void snapshotIfDue() {
@@ -230,7 +250,9 @@ public final class Member {
 
         @Override
         public void receive(Packet request, Consumer<Packet> reply) {
-            if (request.kind() == Kind.FORWARD) proposals.receive(leader, request, reply);
+            var handler = handlers.get(request.kind());
+            if (handler != null) handler.apply(request).thenAccept(reply);
+            else if (request.kind() == Kind.FORWARD) proposals.receive(leader, request, reply);
             else raft.receive(request, reply);
         }
 

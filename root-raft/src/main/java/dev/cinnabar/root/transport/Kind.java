@@ -12,6 +12,9 @@ public enum Kind {
     /** Writes for the leader to propose. */
     FORWARD(4),
     FORWARD_REPLY(5),
+    /** Asks the leader when a producer's quota allows a write. */
+    PERMIT(6),
+    PERMIT_REPLY(7),
 
     // The rest are JRaft's protobuf messages of these names.
     ERROR(16),

@@ -44,15 +44,17 @@ public final class Transport implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Transport.class);
 
     private final Identity identity;
-    private final Network network = new Network("raft", 1);
-    private final EventLoop loop = network.loops().next();
+    private final Network network;
+    private final EventLoop loop;
     private final ExecutorService resolver;
     private final Map<Address.Tcp, Link> links = new LinkedHashMap<>();
     private final AtomicInteger inbound = new AtomicInteger();
     private long complainedNanos = System.nanoTime() - COMPLAINT_PERIOD_NANOS;
     private volatile boolean closed;
 
-    public Transport(Identity identity) {
+    public Transport(Identity identity, Network peers) {
+        network = peers.sibling("raft", 1);
+        loop = network.loops().next();
         this.identity = identity;
         resolver = Threads.pool(
                 "raft-resolver", identity.members().size(), identity.members().size());

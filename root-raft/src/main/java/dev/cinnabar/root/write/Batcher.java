@@ -35,6 +35,9 @@ public final class Batcher implements Writes {
     private static final Duration DRAIN_WAIT = Duration.ofSeconds(2);
     private static final String STOPPING = "this member is stopping, and nothing was written; use another";
 
+    private static final String NO_SPACE = "the root's disks are nearly full, and nothing was written; "
+            + "free some space on the members whose /v1/status reports it";
+
     private final WriteQueue queue;
     private final BiFunction<Leader, RaftEntry.Batch, CompletableFuture<Fate>> raft;
     private final ScheduledExecutorService timer;
@@ -140,6 +143,7 @@ public final class Batcher implements Writes {
         raft.apply(flight.leader(), batch).thenAccept(fate -> {
             if (fate == Fate.COMMITTED) return;
             if (fate == Fate.REFUSED) queue.turnBack(id, System.nanoTime());
+            else if (fate == Fate.NO_SPACE) fail(queue.land(id), ErrorCode.NO_SPACE, NO_SPACE);
             else failUnknown(queue.land(id), "the leader was lost");
             dispatch();
         });

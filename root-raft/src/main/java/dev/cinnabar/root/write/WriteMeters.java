@@ -25,7 +25,11 @@ final class WriteMeters {
         changed = timer("changed", meters);
         unchanged = timer("unchanged", meters);
         for (ErrorCode code : List.of(
-                ErrorCode.CONDITION_FAILED, ErrorCode.OVERLOADED, ErrorCode.UNAVAILABLE, ErrorCode.OUTCOME_UNKNOWN)) {
+                ErrorCode.NO_SPACE,
+                ErrorCode.CONDITION_FAILED,
+                ErrorCode.OVERLOADED,
+                ErrorCode.UNAVAILABLE,
+                ErrorCode.OUTCOME_UNKNOWN)) {
             failed.put(code, timer(code.name().toLowerCase(Locale.ROOT), meters));
         }
         batches = Counter.builder("cinnabar.write.batches")

@@ -13,6 +13,7 @@ import dev.cinnabar.root.state.RaftEntry;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.files.DataDirectory;
+import dev.cinnabar.store.files.DiskSpace;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -32,7 +33,14 @@ class MemberTest {
         try (var network = new Network("test", 1);
                 var data = DataDirectory.open(directory, Role.ROOT)) {
             var store = new Store(data, 4 << 20);
-            var context = new NodeContext("root", directory, 0, network, new SimpleMeterRegistry(), fatal::complete);
+            var context = new NodeContext(
+                    "root",
+                    directory,
+                    0,
+                    new DiskSpace(directory, null),
+                    network,
+                    new SimpleMeterRegistry(),
+                    fatal::complete);
             var applier = new Applier(store, (id, outcomes) -> applied.incrementAndGet());
             var member = new Member(context, data, store, applier, Group.OF_ONE, SnapshotPolicy.DEFAULT, timer);
             member.start(null, leader -> {});

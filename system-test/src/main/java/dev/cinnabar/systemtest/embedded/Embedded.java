@@ -12,6 +12,7 @@ import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.store.files.DiskSpace;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.nio.file.Path;
@@ -59,7 +60,8 @@ public final class Embedded {
     public Embedded start() {
         meters = new SimpleMeterRegistry();
         peer = network.bind(address);
-        node = starter.start(new NodeContext(name, data, memoryBytes, network, meters, onFatal), peer);
+        node = starter.start(
+                new NodeContext(name, data, memoryBytes, new DiskSpace(data, null), network, meters, onFatal), peer);
         return this;
     }
 

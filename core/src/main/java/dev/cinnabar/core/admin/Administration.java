@@ -1,0 +1,10 @@
+package dev.cinnabar.core.admin;
+
+/** What any member of a root offers its operators. */
+public interface Administration {
+    Producers producers();
+
+    Members members();
+
+    Backups backups();
+}

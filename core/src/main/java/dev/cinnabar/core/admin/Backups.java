@@ -1,0 +1,4 @@
+package dev.cinnabar.core.admin;
+
+/** Backups of a live root. */
+public interface Backups {}
