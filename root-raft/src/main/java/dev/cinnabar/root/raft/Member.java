@@ -81,7 +81,7 @@ public final class Member {
         this.group = group;
         this.store = store;
         onFatal = context.onFatal();
-        files = RaftFiles.open(data, group, store.head() != null);
+        files = RaftFiles.open(data, group, store, applier);
         vote = new VoteFile(files.vote(), this::fail);
         transport = new Transport(new Identity(group.self(), group.members(), this::database), context.network());
         log = new RaftLog(files.log(), this::fail);

@@ -2,6 +2,8 @@ package dev.cinnabar.root.raft;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.root.state.Applier;
+import dev.cinnabar.store.Store;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.files.DurableFiles;
 import dev.cinnabar.store.files.Facts;
@@ -15,7 +17,7 @@ record RaftFiles(Path directory) {
     private static final String GROUP = "group";
 
     /** Creates it for a new member. Changes nothing in one that it refuses. */
-    static RaftFiles open(DataDirectory data, Group group, boolean hasState) {
+    static RaftFiles open(DataDirectory data, Group group, Store store, Applier applier) {
         var files = new RaftFiles(data.resolve("raft"));
         try {
             Path groupFile = files.directory.resolve(GROUP);
@@ -23,9 +25,11 @@ record RaftFiles(Path directory) {
                     Facts.read(groupFile).map(facts -> facts.get(GROUP)).orElse(null);
             boolean hasVoted = Files.exists(files.vote());
             // A member that has never seen an election is bound to nothing, so a mistyped flag can be corrected.
-            if (!hasVoted && !hasState) {
+            boolean restored = Seed.isDue(data, files);
+            if (restored || (!hasVoted && store.head() == null)) {
                 Files.createDirectories(files.directory);
                 Facts.write(groupFile, Map.of(GROUP, group.describe()));
+                if (restored) Seed.plant(files, group, store, applier);
                 DurableFiles.sync(data.path());
             } else if (recorded == null || !hasVoted || !Files.isDirectory(files.log())) {
                 throw refused(

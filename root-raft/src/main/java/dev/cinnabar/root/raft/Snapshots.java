@@ -99,6 +99,12 @@ final class Snapshots {
     }
 
     private Status checkpoint(SnapshotWriter writer) {
+        checkpoint(store, writer);
+        saved.increment();
+        return Status.OK();
+    }
+
+    static void checkpoint(Store store, SnapshotWriter writer) {
         Path checkpoint = Path.of(writer.getPath(), CHECKPOINT);
         store.sync();
         store.checkpoint(checkpoint);
@@ -107,8 +113,6 @@ final class Snapshots {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        saved.increment();
-        return Status.OK();
     }
 
     private void restartCount() {
