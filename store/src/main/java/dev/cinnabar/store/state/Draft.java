@@ -1,5 +1,6 @@
 package dev.cinnabar.store.state;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.ByteWriter;
@@ -17,6 +18,7 @@ import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.log.Transaction;
 import dev.cinnabar.store.engine.Batch;
 import dev.cinnabar.store.engine.Rows;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -38,6 +40,7 @@ public final class Draft {
     /** The directory as this draft leaves it, for each key that it has looked at. */
     private final Map<Key, Optional<Entry>> known = new HashMap<>();
 
+    private final Map<ByteBuffer, Optional<byte[]>> notes = new HashMap<>();
     private final List<Change> changes = new ArrayList<>();
     private final List<byte[]> records = new ArrayList<>();
     private final DatabaseId database;
@@ -126,8 +129,24 @@ public final class Draft {
     }
 
     /** Keeps bytes outside the key space, atomically with the rest. They never travel downstream. */
-    public void note(String name, byte[] bytes) {
+    public void note(byte[] name, byte[] bytes) {
         batch.put(Tables.META, Tables.noteKey(name), bytes);
+        notes.put(ByteBuffer.wrap(name), Optional.of(bytes));
+    }
+
+    public void removeNote(byte[] name) {
+        batch.delete(Tables.META, Tables.noteKey(name));
+        notes.put(ByteBuffer.wrap(name), Optional.empty());
+    }
+
+    /** The note as this draft leaves it, or null. */
+    public byte @Nullable [] note(byte[] name) {
+        Optional<byte[]> written = notes.get(ByteBuffer.wrap(name));
+        return written == null ? base.get(Tables.META, Tables.noteKey(name)) : written.orElse(null);
+    }
+
+    public void note(String name, byte[] bytes) {
+        note(name.getBytes(UTF_8), bytes);
     }
 
     /** Every op appended, in order. */

@@ -3,9 +3,12 @@ package dev.cinnabar.store.state;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cinnabar.core.ByteWriter;
+import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.store.engine.Table;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -36,10 +39,16 @@ public final class Tables {
 
     static final byte[] LEDGER_KEY = "ledger".getBytes(UTF_8);
 
+    private static final byte[] NOTES = "note/".getBytes(UTF_8);
+
     private Tables() {}
 
-    static byte[] noteKey(String name) {
-        return ("note/" + name).getBytes(UTF_8);
+    static byte[] noteKey(byte[] name) {
+        return new ByteWriter(NOTES.length + name.length).raw(NOTES).raw(name).toBytes();
+    }
+
+    static byte[] noteName(byte[] noteKey) {
+        return Arrays.copyOfRange(noteKey, NOTES.length, noteKey.length);
     }
 
     static byte[] indexKey(long index) {

@@ -1,5 +1,6 @@
 package dev.cinnabar.store.state;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.ByteReader;
@@ -107,11 +108,15 @@ public final class View implements AutoCloseable {
 
     /** Visits, in order and without values, the keys that start with {@code prefix} and come after {@code after}. */
     public void scan(byte[] prefix, @Nullable Key after, Predicate<Row> visitor) {
-        byte[] from = after == null ? prefix : Rows.successor(after.bytes());
+        scanRange(after == null ? prefix : Rows.successor(after.bytes()), Rows.endOfPrefix(prefix), visitor);
+    }
+
+    /** Likewise, from {@code from} up to but not including {@code until}; null means the last key. */
+    public void scanRange(byte[] from, byte @Nullable [] until, Predicate<Row> visitor) {
         rows.scan(
                 Tables.DIRECTORY,
                 from,
-                Rows.endOfPrefix(prefix),
+                until,
                 (key, entry) -> visitor.test(new Row(Key.of(key), Entry.decode(entry), null)));
     }
 
@@ -136,7 +141,20 @@ public final class View implements AutoCloseable {
 
     /** What the node wrote under this name, outside the key space. */
     public byte @Nullable [] note(String name) {
+        return note(name.getBytes(UTF_8));
+    }
+
+    public byte @Nullable [] note(byte[] name) {
         return rows.get(Tables.META, Tables.noteKey(name));
+    }
+
+    /** Visits, in order, the whole names and the bytes of notes that start with {@code prefix} and follow {@code after}. */
+    public void scanNotes(byte[] prefix, byte @Nullable [] after, Rows.Visitor visitor) {
+        rows.scan(
+                Tables.META,
+                Tables.noteKey(after == null ? prefix : Rows.successor(after)),
+                Rows.endOfPrefix(Tables.noteKey(prefix)),
+                (key, bytes) -> visitor.visit(Tables.noteName(key), bytes));
     }
 
     Rows rows() {
