@@ -149,7 +149,8 @@ class CommandsTest {
     @Test
     void theManualHasEveryFlag() throws IOException {
         String manual = Files.readString(Path.of("../docs/configuration.md"))
-                + Files.readString(Path.of("../docs/commands.md"));
+                + Files.readString(Path.of("../docs/commands.md"))
+                + Files.readString(Path.of("../docs/security.md"));
         for (String name : Commands.NAMES) {
             for (OptionSpec option :
                     new Commands(new Terminal()).named(name).getCommandSpec().options()) {

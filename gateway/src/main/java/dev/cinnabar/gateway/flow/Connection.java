@@ -13,6 +13,7 @@ import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.RecvByteBufAllocator;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
+import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.FastThreadLocal;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
@@ -57,6 +58,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     private int unsentReplies;
     private boolean reading = true;
     private boolean inputEnded;
+    private boolean outputEnded;
     /** No further request will be served. */
     private boolean finishing;
     /** Why input was thrown away, until the client has been told. */
@@ -120,6 +122,17 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
             if (failure != null) onEventLoop(() -> deliverFailure(failure, explain));
             else prepare(reply, explain);
         });
+    }
+
+    /** Takes no input until {@code pending} is complete, and then runs {@code next} on the event loop. */
+    protected final void pauseUntil(CompletableFuture<?> pending, Runnable next) {
+        answering = true;
+        pending.whenComplete((result, failure) -> onEventLoop(() -> {
+            if (!channel.isActive() || finishing) return;
+            answering = false;
+            next.run();
+            resume();
+        }));
     }
 
     /** Runs on the thread that completed the answer, which may be the one that applies the log: it must be brief. */
@@ -270,8 +283,12 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
 
     /** Closing a socket with unread input resets it, and the last reply may be lost; so the client closes first. */
     private void endOutput() {
+        if (outputEnded) return;
+        outputEnded = true;
+        SslHandler tls = channel.pipeline().get(SslHandler.class);
         if (!(channel instanceof DuplexChannel duplex)) close();
-        else if (!duplex.isOutputShutdown()) duplex.shutdownOutput();
+        else if (tls == null) duplex.shutdownOutput();
+        else tls.closeOutbound().addListener(notified -> duplex.shutdownOutput());
     }
 
     @Override

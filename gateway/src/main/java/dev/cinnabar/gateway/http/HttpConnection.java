@@ -25,6 +25,7 @@ import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +43,8 @@ final class HttpConnection extends Connection {
     private static final int ORDINARY_HEAD_BYTES_MAX = 1 << 10;
 
     private final Routes routes;
+    private final Gate gate;
+    private final ClientCertificate certificate;
     private final RequestTimers timers;
     private final Budget.Claim headClaim = Budget.REQUESTS.claim();
     private RequestDecoder decoder = new RequestDecoder();
@@ -51,10 +54,16 @@ final class HttpConnection extends Connection {
     private @Nullable Exchange exchange;
     /** The same, unless it has been refused. */
     private @Nullable Request request;
+    /** The gate has yet to decide on the request. The decoder has given none of its body, and is not asked for more. */
+    private boolean atGate;
+    /** The request at the gate has no body, so its end came with its head. */
+    private boolean endedAtGate;
 
-    HttpConnection(Channel channel, ConnectionMeters meters, Routes routes, RequestTimers timers) {
+    HttpConnection(Channel channel, ConnectionMeters meters, Routes routes, Gate gate, RequestTimers timers) {
         super(channel, meters);
         this.routes = routes;
+        this.gate = gate;
+        this.certificate = new ClientCertificate(channel);
         this.timers = timers;
     }
 
@@ -89,7 +98,9 @@ final class HttpConnection extends Connection {
         }
         if (part instanceof HttpRequest head) begin(head);
         if (part instanceof HttpContent content) append(content.content());
-        if (part instanceof LastHttpContent) end();
+        if (!(part instanceof LastHttpContent)) return;
+        if (atGate) endedAtGate = true;
+        else end();
     }
 
     private void begin(HttpRequest head) {
@@ -104,10 +115,32 @@ final class HttpConnection extends Connection {
             return;
         }
         long declaredBytes = codings.isEmpty() ? HttpUtil.getContentLength(head, 0L) : Body.UNKNOWN_LENGTH;
+        CompletableFuture<Author> verdict = gate.admit(route, head.headers(), certificate);
+        if (verdict.isDone()) {
+            enter(head, target, declaredBytes, verdict);
+            return;
+        }
+        try {
+            headClaim.resize(headBytes(framingBytes));
+        } catch (CinnabarException refused) {
+            refuseAndClose(begun, refused);
+            return;
+        }
+        atGate = true;
+        pauseUntil(verdict, () -> {
+            atGate = false;
+            enter(head, target, declaredBytes, verdict);
+            if (endedAtGate) end();
+            endedAtGate = false;
+            payForHead();
+        });
+    }
+
+    /** Makes ready for the body, or refuses the request. The gate's {@code verdict} is complete. */
+    private void enter(HttpRequest head, Target target, long declaredBytes, CompletableFuture<Author> verdict) {
+        Exchange begun = requireNonNull(exchange);
         boolean waitsToSend = declaredBytes != 0 && HttpUtil.is100ContinueExpected(head);
-        Response refusal = route == null
-                ? routes.refusal(head.method(), target.path())
-                : admit(head, target, route, declaredBytes);
+        Response refusal = admit(head, target, begun.route(), declaredBytes, verdict);
         if (refusal == null) {
             if (waitsToSend) send(CONTINUE, CONTINUE.length);
             return;
@@ -120,8 +153,15 @@ final class HttpConnection extends Connection {
     }
 
     /** Returns why the request cannot go ahead, or null. */
-    private @Nullable Response admit(HttpRequest head, Target target, Route route, long declaredBytes) {
+    private @Nullable Response admit(
+            HttpRequest head,
+            Target target,
+            @Nullable Route route,
+            long declaredBytes,
+            CompletableFuture<Author> verdict) {
         try {
+            Author author = verdict.join();
+            if (route == null) return routes.refusal(head.method(), target.path());
             if (!head.headers()
                     .get(HttpHeaderNames.CONTENT_ENCODING, "identity")
                     .equalsIgnoreCase("identity")) {
@@ -129,11 +169,10 @@ final class HttpConnection extends Connection {
                         ErrorCode.BAD_REQUEST, "bodies are not decoded; send this one without Content-Encoding");
             }
             Query query = Query.parse(target.query(), route);
-            request = new Request(
-                    target, query, head.headers(), new Body(declaredBytes, route.bodyBytesMax()), Author.ANYONE);
+            request = new Request(target, query, head.headers(), new Body(declaredBytes, route.bodyBytesMax()), author);
             return null;
-        } catch (CinnabarException refused) {
-            return routes.failure(route, refused);
+        } catch (CinnabarException | CompletionException refused) {
+            return routes.failure(route, CinnabarException.unwrap(refused));
         }
     }
 

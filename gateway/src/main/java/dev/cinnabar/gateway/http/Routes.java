@@ -8,6 +8,8 @@ import static io.netty.handler.codec.http.HttpMethod.HEAD;
 import static io.netty.handler.codec.http.HttpMethod.POST;
 import static io.netty.handler.codec.http.HttpMethod.PUT;
 
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
@@ -20,12 +22,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Everything that this node's API offers, and what it says to the rest. */
 final class Routes {
     private static final int JSON_BYTES_MAX = Limits.TRANSACTION_BYTES_MAX;
+    private static final Pattern NOT_IN_DESCRIPTION = Pattern.compile("[^ -~]|[\"\\\\]");
 
     private final Node node;
     private final Map<String, List<Route>> byPath = new HashMap<>();
@@ -76,11 +80,21 @@ final class Routes {
                 .header("Allow", allowed);
     }
 
-    /** The answer to a request that failed. That of a read says where the node stands, like any other. */
+    /** The answer to a request that failed. That of a read that was let in says where the node stands. */
     Response failure(@Nullable Route route, Throwable failure) {
+        ErrorCode code = failure instanceof CinnabarException known ? known.code() : null;
+        if (code == ErrorCode.UNAUTHORIZED) return challenge(CinnabarException.describe(failure));
         Response response = Response.failure(failure);
+        if (code == ErrorCode.FORBIDDEN) return response;
         Head head = route != null && route.access() == READ ? node.reads().head() : null;
         return head == null ? response : response.at(head.database(), head.index());
+    }
+
+    /** The reason is also in the header (RFC 6750), because some clients never show the body of a 401. */
+    private static Response challenge(String why) {
+        String description = NOT_IN_DESCRIPTION.matcher(why).replaceAll("'");
+        return Response.error(HttpResponseStatus.UNAUTHORIZED, "unauthorized", why)
+                .header("WWW-Authenticate", "Bearer realm=\"cinnabar\", error_description=\"" + description + "\"");
     }
 
     private List<Route> at(String path) {

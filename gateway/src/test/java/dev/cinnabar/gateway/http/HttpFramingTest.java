@@ -23,7 +23,7 @@ import org.junit.jupiter.api.Test;
 
 /** What a well-behaved client library would never put on the wire, or would hide. */
 class HttpFramingTest {
-    private static final String GET_A = "GET /v1/kv/a HTTP/1.1\r\nHost: x\r\n\r\n";
+    private static final String GET_A = "GET /v1/kv/a HTTP/1.1\r\nHost: localhost\r\n\r\n";
 
     private final MemoryNode node = new MemoryNode(Role.ROOT).put("a", "first");
     private final Server server = new Server(gateway(node));

@@ -1,20 +1,29 @@
 package dev.cinnabar.ops.api;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.replication.net.TlsTrouble;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.net.HttpURLConnection;
-import java.net.Proxy;
 import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Map;
-import java.util.Timer;
-import java.util.TimerTask;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,18 +49,21 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
 
     Reply send(Remote remote, Duration patience) {
         URI node = remote.url();
-        HttpURLConnection http = connect(node, (int) patience.toMillis());
+        HttpURLConnection http = connect(remote, (int) patience.toMillis());
         try {
             if (body != null) upload(http, body, patience);
             int status = http.getResponseCode();
             if (status < 0) throw new IOException("it does not speak HTTP");
+            if (status == HttpURLConnection.HTTP_UNAUTHORIZED) return new Reply(status, false, challenge(http));
             try (InputStream in = status < 400 ? http.getInputStream() : http.getErrorStream()) {
                 byte[] answer = in == null ? new byte[0] : in.readNBytes(REPLY_BYTES_MAX);
                 if (answer.length < http.getContentLengthLong()) throw new IOException("the answer was cut short");
                 return new Reply(status, http.getHeaderField("Cinnabar-Index") != null, answer);
             }
         } catch (IOException e) {
-            http.disconnect();
+            inBackground(http::disconnect);
+            // In TLS 1.3, the node judges a client's certificate after the client has begun its request.
+            if (e instanceof SSLHandshakeException) throw tlsFailure(node, e);
             String lost = "no answer from %s (%s)".formatted(node, reason(e));
             throw writes()
                     ? new CinnabarException(
@@ -61,11 +73,11 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
         }
     }
 
-    private HttpURLConnection connect(URI node, int timeoutMillis) {
+    private HttpURLConnection connect(Remote remote, int timeoutMillis) {
+        URI node = remote.url();
         try {
-            var http = (HttpURLConnection) URI.create(node + target).toURL().openConnection(Proxy.NO_PROXY);
+            HttpURLConnection http = remote.open(target);
             http.setRequestMethod(method);
-            http.setInstanceFollowRedirects(false);
             http.setConnectTimeout(timeoutMillis);
             http.setReadTimeout(timeoutMillis);
             headers.forEach(http::setRequestProperty);
@@ -77,6 +89,7 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
             http.connect();
             return http;
         } catch (IOException e) {
+            if (e instanceof SSLException) throw tlsFailure(node, e);
             throw new CinnabarException(
                     ErrorCode.UNAVAILABLE,
                     "cannot connect to %s (%s); start a node with `cinnabar dev`, or give one's address with --url"
@@ -87,20 +100,48 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
 
     /** A socket's writes have no timeout of their own, and would wait for ever on a frozen node. */
     private static void upload(HttpURLConnection http, byte[] body, Duration patience) throws IOException {
-        var watchdog = new Timer("upload-watchdog", true);
-        watchdog.schedule(
-                new TimerTask() {
-                    @Override
-                    public void run() {
-                        http.disconnect();
-                    }
-                },
-                patience.toMillis());
-        try (OutputStream out = http.getOutputStream()) {
-            out.write(body);
-        } finally {
-            watchdog.cancel();
+        var sending = new FutureTask<>(() -> {
+            try (OutputStream out = http.getOutputStream()) {
+                out.write(body);
+            }
+            return body.length;
+        });
+        inBackground(sending);
+        try {
+            sending.get(patience.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof IOException failure ? failure : new IOException(e.getCause());
+        } catch (TimeoutException e) {
+            throw new SocketTimeoutException();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("interrupted");
         }
+    }
+
+    /** For what may never return. Even closing a TLS socket waits for a write that is stuck. */
+    private static void inBackground(Runnable task) {
+        var thread = new Thread(task, "http");
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    /** The JDK discards the body of a 401 to a streamed request, so the error is rebuilt from the header. */
+    private static byte[] challenge(HttpURLConnection http) {
+        Matcher reason = Pattern.compile("error_description=\"([^\"]*)\"")
+                .matcher(String.valueOf(http.getHeaderField("WWW-Authenticate")));
+        String message = reason.find() ? reason.group(1) : "the server answered HTTP 401; check --token-file and --url";
+        return new JsonLine()
+                .text("error", "unauthorized")
+                .text("message", message)
+                .toString()
+                .getBytes(UTF_8);
+    }
+
+    /** Nothing was done, and trying again would not help. */
+    private static CinnabarException tlsFailure(URI node, IOException failure) {
+        String why = TlsTrouble.explain(failure, "--ca-cert", "--client-cert", "use http:// in --url");
+        return new CinnabarException(ErrorCode.BAD_REQUEST, "cannot connect to " + node + ": " + why, failure);
     }
 
     private static String reason(IOException failure) {

@@ -8,6 +8,8 @@ import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.Terminal;
 import java.net.URI;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -37,12 +39,19 @@ abstract class ClientCommand implements Runnable {
             description = "How long each request waits for the node (default: CINNABAR_TIMEOUT, or 10s).")
     Duration timeout;
 
+    @Mixin
+    AccessOptions access;
+
+    private @Nullable Remote remote;
+
     ClientCommand(Terminal terminal) {
         this.terminal = terminal;
     }
 
     NodeClient node() {
-        return new NodeClient(new Remote(url), timeout);
+        // Once, because a token may come through a pipe.
+        if (remote == null) remote = access.remote(url, spec.commandLine());
+        return new NodeClient(remote, timeout);
     }
 
     /** The key that an argument spells, byte for byte. */

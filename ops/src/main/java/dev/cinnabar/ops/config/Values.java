@@ -9,12 +9,16 @@ import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.text.RawText;
+import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.nio.file.FileSystems;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.nio.file.attribute.GroupPrincipal;
 import java.time.Duration;
+import java.util.Locale;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
@@ -125,6 +129,44 @@ public final class Values {
             } catch (InvalidPathException e) {
                 throw refused(text, "cannot be a file's name here; use UTF-8, on a system with the locale C.UTF-8");
             }
+        }
+    }
+
+    /** A Unix socket's permissions, in octal. */
+    public static final class Mode implements ITypeConverter<Integer> {
+        @Override
+        public Integer convert(String text) {
+            // The first digit also catches a TOML number such as 0o660, which arrives in decimal.
+            require(
+                    text.matches("0?[67][0-7]{2}"),
+                    text,
+                    "is not a mode from 0600 to 0777; write one such as \"0660\"");
+            return Integer.parseInt(text, 8);
+        }
+    }
+
+    /** A group's name or number. */
+    public static final class Group implements ITypeConverter<GroupPrincipal> {
+        @Override
+        public GroupPrincipal convert(String text) {
+            try {
+                return FileSystems.getDefault().getUserPrincipalLookupService().lookupPrincipalByGroupName(text);
+            } catch (IOException e) {
+                throw refused(text, "is not a group on this machine; see `getent group`");
+            }
+        }
+    }
+
+    /** In lower case. */
+    public static final class HostName implements ITypeConverter<String> {
+        @Override
+        public String convert(String text) {
+            String name = text.strip().toLowerCase(Locale.ROOT).replaceFirst("\\.$", "");
+            require(
+                    name.matches("[\\w.-]{1,253}"),
+                    text,
+                    "is not a host name; write it in full, with no scheme or port");
+            return name;
         }
     }
 

@@ -10,10 +10,13 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.Node;
+import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.logging.LogSetup;
+import dev.cinnabar.ops.server.Endpoint;
 import dev.cinnabar.ops.server.Host;
 import dev.cinnabar.ops.server.Lifetime;
+import dev.cinnabar.ops.server.Protection;
 import dev.cinnabar.ops.server.Server;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.proxy.ProxyNode;
@@ -94,21 +97,22 @@ public final class DevCommand implements Runnable {
     public void run() {
         LogSetup.preferWarningsOnly();
         Lifetime lifetime = Lifetime.begin();
-        process.checkExposure("--http", http);
-        process.checkExposure("--edge-http", edgeHttp);
-        process.checkExposure("--memcached", memcached);
+        String remedy = "run the roles one by one with TLS";
+        process.checkExposure("--http", http, remedy);
+        process.checkExposure("--edge-http", edgeHttp, remedy);
+        process.checkExposure("--memcached", memcached, "use a Unix socket");
         if (DataDirectory.isAt(data)) {
             throw new CinnabarException(
                     ErrorCode.CANNOT_START,
                     "cannot use the data directory " + data + ": it belongs to a single node; choose another --data");
         }
         Address socket = memcached == null ? new Address.Unix(data.resolve("memcached.sock")) : memcached;
-        try (var host = new Host()) {
-            Server root = host.bind(Role.ROOT, data, Map.of(HTTP, http, PEER, ANY_PORT));
-            Server replica = host.bind(Role.REPLICA, data, Map.of(HTTP, ANY_PORT, PEER, ANY_PORT));
-            Server relay = host.bind(Role.RELAY, data, Map.of(HTTP, ANY_PORT, PEER, ANY_PORT));
-            Server edge = host.bind(Role.PROXY, data, Map.of(HTTP, edgeHttp, MEMCACHED, socket));
-            Server other = host.bind(Role.PROXY, data, Map.of(HTTP, ANY_PORT));
+        try (var host = new Host(new Protection(null, null, process.socketAccess()))) {
+            Server root = bind(host, Role.ROOT, Map.of(HTTP, http, PEER, ANY_PORT));
+            Server replica = bind(host, Role.REPLICA, Map.of(HTTP, ANY_PORT, PEER, ANY_PORT));
+            Server relay = bind(host, Role.RELAY, Map.of(HTTP, ANY_PORT, PEER, ANY_PORT));
+            Server edge = bind(host, Role.PROXY, Map.of(HTTP, edgeHttp, MEMCACHED, socket));
+            Server other = bind(host, Role.PROXY, Map.of(HTTP, ANY_PORT));
 
             Retention keep = CommandLine.populateCommand(new RetentionOptions()).retention();
             CacheSettings cache =
@@ -131,6 +135,11 @@ public final class DevCommand implements Runnable {
                     edge.address(MEMCACHED)));
             lifetime.awaitStop();
         }
+    }
+
+    private Server bind(Host host, Role role, Map<Endpoint, Address> addresses) {
+        var open = new AccessPolicy(null, null, false, process.hosts((Address.Tcp) addresses.get(HTTP), false));
+        return host.bind(role, data, addresses, open);
     }
 
     private void start(Server server, String name, Function<NodeContext, Node> opener) {

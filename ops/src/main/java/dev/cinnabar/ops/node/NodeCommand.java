@@ -3,10 +3,12 @@ package dev.cinnabar.ops.node;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.Node;
+import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.server.Endpoint;
 import dev.cinnabar.ops.server.Host;
 import dev.cinnabar.ops.server.Lifetime;
+import dev.cinnabar.ops.server.Secrets;
 import dev.cinnabar.ops.server.Server;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.replication.NodeContext;
@@ -77,6 +79,9 @@ abstract class NodeCommand implements Runnable {
     @Mixin
     ProcessOptions process;
 
+    @Mixin
+    SecurityOptions security;
+
     private final Role role;
     private final Terminal terminal;
 
@@ -113,13 +118,18 @@ abstract class NodeCommand implements Runnable {
         var addresses = new EnumMap<Endpoint, Address>(Endpoint.class);
         for (Endpoint endpoint : Endpoint.values()) {
             Address address = address(endpoint);
-            process.checkExposure("--" + endpoint.label(), address);
             if (address != null) addresses.put(endpoint, address);
         }
+        security.check(process, role, addresses, adminTokenFile());
         String nodeName = name == null ? hostName() : name;
-        try (var host = new Host()) {
-            Server server = host.bind(role, data, addresses);
-            server.start(nodeName, data, memoryBytes, minFreeBytes, context -> open(context, server));
+        try (var secrets = new Secrets();
+                var host = new Host(security.protection(process, secrets))) {
+            AccessPolicy policy = security.policy(process, role, http, adminTokenFile(), secrets);
+            Server server = host.bind(role, data, addresses, policy);
+            server.start(nodeName, data, memoryBytes, minFreeBytes, context -> {
+                secrets.watch(context.meters());
+                return open(context, server);
+            });
             server.announce(terminal);
             lifetime.awaitStop();
         }

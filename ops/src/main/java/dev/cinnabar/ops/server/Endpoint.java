@@ -13,8 +13,4 @@ public enum Endpoint {
     public String label() {
         return name().toLowerCase(Locale.ROOT);
     }
-
-    boolean servesClients() {
-        return this == HTTP || this == MEMCACHED;
-    }
 }

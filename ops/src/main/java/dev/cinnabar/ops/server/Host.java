@@ -4,6 +4,7 @@ import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Role;
+import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.ops.text.FileTrouble;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
@@ -25,20 +26,25 @@ public final class Host implements AutoCloseable {
     // Two groups of loops, so that replication never delays a read.
     private final Network clients =
             new Network("client", Math.min(Runtime.getRuntime().availableProcessors(), CLIENT_THREADS_MAX));
-    private final Network peers = new Network("peer", PEER_THREADS);
+    private final Network peers;
+    private final Protection protection;
     private final List<Server> servers = new ArrayList<>();
 
+    public Host(Protection protection) {
+        this.protection = protection;
+        peers = new Network("peer", PEER_THREADS, protection.peers());
+    }
+
     /** Takes a node's addresses, and leaves its data alone unless a socket is to be made there. */
-    public Server bind(Role role, Path data, Map<Endpoint, Address> addresses) {
-        var server = new Server(role, peers);
+    public Server bind(Role role, Path data, Map<Endpoint, Address> addresses, AccessPolicy policy) {
+        var server = new Server(role, peers, policy);
         servers.add(server);
         // Sockets in the file system come last, so that a port in use leaves no trace.
         addresses.forEach((endpoint, address) -> {
-            if (address instanceof Address.Tcp)
-                server.add(endpoint, network(endpoint).bind(address));
+            if (address instanceof Address.Tcp tcp) server.add(endpoint, bind(endpoint, tcp));
         });
         addresses.forEach((endpoint, address) -> {
-            if (address instanceof Address.Unix unix) server.add(endpoint, bind(network(endpoint), unix, data));
+            if (address instanceof Address.Unix unix) server.add(endpoint, bind(unix, data));
         });
         return server;
     }
@@ -52,11 +58,15 @@ public final class Host implements AutoCloseable {
         }
     }
 
-    private Network network(Endpoint endpoint) {
-        return endpoint.servesClients() ? clients : peers;
+    private Listener bind(Endpoint endpoint, Address.Tcp address) {
+        return switch (endpoint) {
+            case HTTP -> clients.bindForClients(address, protection.http());
+            case MEMCACHED -> clients.bindForClients(address, null);
+            case PEER, RAFT -> peers.bind(address);
+        };
     }
 
-    private static Listener bind(Network network, Address.Unix socket, Path data) {
+    private Listener bind(Address.Unix socket, Path data) {
         Path directory = data.toAbsolutePath().normalize();
         boolean inData =
                 directory.equals(socket.path().toAbsolutePath().normalize().getParent());
@@ -74,7 +84,7 @@ public final class Host implements AutoCloseable {
                     ErrorCode.CANNOT_START, "cannot create the data directory " + data + ": " + why, e);
         }
         try {
-            return network.bind(socket);
+            return clients.bind(socket, protection.sockets());
         } catch (CinnabarException e) {
             created.forEach(path -> path.toFile().delete());
             throw e;

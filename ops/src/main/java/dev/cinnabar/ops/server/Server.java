@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.Node;
+import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.gateway.http.HttpGateway;
 import dev.cinnabar.gateway.memcached.MemcachedGateway;
 import dev.cinnabar.ops.text.RawText;
@@ -24,11 +25,13 @@ import org.jspecify.annotations.Nullable;
 public final class Server {
     private final Role role;
     private final Network peers;
+    private final AccessPolicy policy;
     private final Map<Endpoint, Listener> listeners = new EnumMap<>(Endpoint.class);
     private final Metrics metrics = new Metrics();
     private @Nullable Node node;
 
-    Server(Role role, Network peers) {
+    Server(Role role, Network peers, AccessPolicy policy) {
+        this.policy = policy;
         this.role = role;
         this.peers = peers;
     }
@@ -52,7 +55,7 @@ public final class Server {
         Listener memcached = listener(Endpoint.MEMCACHED);
         if (memcached != null) memcached.serve(new MemcachedGateway(opened, Release.version(), meters)::serve);
         Listener http = listener(Endpoint.HTTP);
-        if (http != null) http.serve(new HttpGateway(opened, meters, metrics::scrape)::serve);
+        if (http != null) http.serve(new HttpGateway(opened, policy, meters, metrics::scrape)::serve);
     }
 
     /** Why it cannot serve yet, or null if it can. */
@@ -74,8 +77,13 @@ public final class Server {
     }
 
     void close() {
-        try (metrics) {
-            listeners.values().forEach(Listener::close);
+        // A leader hands over as it closes, and needs the other members' connections for that.
+        Listener raft = listener(Endpoint.RAFT);
+        try (metrics;
+                raft) {
+            listeners.forEach((endpoint, listener) -> {
+                if (endpoint != Endpoint.RAFT) listener.close();
+            });
             if (node != null) node.close();
         }
     }

@@ -1,4 +1,4 @@
-/** Certificates for a first cluster. */
+/** Makes a CA and certificates, for a cluster that has no other source of them. */
 @NullMarked
 package dev.cinnabar.ops.tls;
 

@@ -54,7 +54,9 @@ public final class AddressBook {
         } catch (UnknownHostException e) {
             String remembered = get(HOST + address.host());
             if (remembered.isEmpty()) throw e;
-            return new InetSocketAddress(InetAddress.getByName(remembered), address.port());
+            // It keeps its name, which is what TLS checks the certificate against.
+            byte[] ip = InetAddress.getByName(remembered).getAddress();
+            return new InetSocketAddress(InetAddress.getByAddress(address.host(), ip), address.port());
         }
     }
 

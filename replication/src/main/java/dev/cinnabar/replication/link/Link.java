@@ -124,11 +124,11 @@ final class Link {
 
     private void failed(String why) {
         boolean wasConnected = upstream != null;
-        boolean first = failure == null;
+        boolean news = !why.equals(failure);
         upstream = null;
         failure = why;
         if (closed) return;
-        if (first && !isSelf())
+        if (news && !isSelf())
             LOG.warn("{} {}: {}; trying again", wasConnected ? "lost the upstream" : "cannot reach", address, why);
         links.changed();
         if (isSelf()) return;

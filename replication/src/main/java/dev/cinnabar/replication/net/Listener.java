@@ -29,11 +29,14 @@ public final class Listener implements AutoCloseable {
     private final ChannelGroup connections = new DefaultChannelGroup(ImmediateEventExecutor.INSTANCE, true);
     private final AtomicBoolean warnedFull = new AtomicBoolean();
     private final AtomicBoolean closed = new AtomicBoolean();
+    private final Consumer<Channel> reception;
     private final Channel server;
     private final Address address;
     private volatile Consumer<Channel> initializer = Channel::close;
 
-    Listener(ServerBootstrap bootstrap, Address asked, SocketAddress socketAddress) {
+    /** {@code reception} sets up what lies beneath the protocol, on each new connection. */
+    Listener(ServerBootstrap bootstrap, Address asked, SocketAddress socketAddress, Consumer<Channel> reception) {
+        this.reception = reception;
         if (socketAddress instanceof InetSocketAddress inet && inet.isUnresolved()) {
             throw cannotListen(asked, "its host name does not resolve; check the spelling or use an IP address");
         }
@@ -77,6 +80,7 @@ public final class Listener implements AutoCloseable {
     private void accept(Channel channel) {
         if (connections.size() < CONNECTIONS_MAX) {
             connections.add(channel);
+            reception.accept(channel);
             initializer.accept(channel);
             return;
         }

@@ -3,8 +3,10 @@ package dev.cinnabar.replication.net;
 import dev.cinnabar.core.Address;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
@@ -20,17 +22,28 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.unix.DomainSocketAddress;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
-/** A group of event loops: on epoll where the platform has it, and otherwise on NIO. */
+/**
+ * A group of event loops: on epoll where the platform has it, and otherwise on NIO. If it has {@link Tls},
+ * all that it connects or binds is between nodes, under mutual TLS, and its users see only the plain bytes.
+ */
 public final class Network implements AutoCloseable {
     private static final int CONNECT_TIMEOUT_MILLIS = 3000;
 
     private final boolean epoll = Epoll.isAvailable();
     private final EventLoopGroup loops;
+    private final @Nullable Tls tls;
 
     public Network(String threadName, int threads) {
+        this(threadName, threads, null);
+    }
+
+    public Network(String threadName, int threads, @Nullable Tls tls) {
+        this.tls = tls;
         loops = new MultiThreadIoEventLoopGroup(
                 threads,
                 new DefaultThreadFactory(threadName, true),
@@ -39,7 +52,7 @@ public final class Network implements AutoCloseable {
 
     /** Loops of their own, for connections that are made just as this network makes them. */
     public Network sibling(String threadName, int threads) {
-        return new Network(threadName, threads);
+        return new Network(threadName, threads, tls);
     }
 
     public EventLoopGroup loops() {
@@ -51,32 +64,56 @@ public final class Network implements AutoCloseable {
      * {@link Listener#serve}, so a node can claim all its addresses before it touches its data.
      */
     public Listener bind(Address address) {
-        var bootstrap = new ServerBootstrap().group(loops);
-        if (address instanceof Address.Unix unix) {
-            SocketFile.claim(unix.path());
-            if (epoll) {
-                bootstrap.channel(EpollServerDomainSocketChannel.class);
-                return new Listener(
-                        bootstrap, address, new DomainSocketAddress(unix.path().toString()));
-            }
-            bootstrap.channel(NioServerDomainSocketChannel.class);
-            return new Listener(bootstrap, address, UnixDomainSocketAddress.of(unix.path()));
-        }
-        var tcp = (Address.Tcp) address;
-        bootstrap.channel(epoll ? EpollServerSocketChannel.class : NioServerSocketChannel.class);
-        bootstrap.option(ChannelOption.SO_REUSEADDR, true).childOption(ChannelOption.SO_KEEPALIVE, true);
-        return new Listener(bootstrap, address, new InetSocketAddress(tcp.host(), tcp.port()));
+        if (address instanceof Address.Unix unix) return bind(unix, SocketAccess.BY_UMASK);
+        return bind((Address.Tcp) address, new Reception(tls, Reception.Callers.NODES));
     }
 
-    /** Opens a TCP connection. The caller resolves the name, because that may block. */
+    /** Binds a port for clients, who need no certificate but may show one. It is plain if {@code clientTls} is null. */
+    public Listener bindForClients(Address.Tcp address, @Nullable Tls clientTls) {
+        return bind(address, new Reception(clientTls, Reception.Callers.CLIENTS));
+    }
+
+    /** A Unix socket never has TLS: its permissions say who may connect. */
+    public Listener bind(Address.Unix address, SocketAccess access) {
+        var bootstrap = new ServerBootstrap()
+                .group(loops)
+                .channel(epoll ? EpollServerDomainSocketChannel.class : NioServerDomainSocketChannel.class);
+        return SocketFile.create(address, access, path -> {
+            SocketAddress socket = epoll ? new DomainSocketAddress(path.toString()) : UnixDomainSocketAddress.of(path);
+            return new Listener(bootstrap, address, socket, channel -> {});
+        });
+    }
+
+    private Listener bind(Address.Tcp address, Reception reception) {
+        var bootstrap = new ServerBootstrap()
+                .group(loops)
+                .channel(epoll ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
+                .option(ChannelOption.SO_REUSEADDR, true)
+                .childOption(ChannelOption.SO_KEEPALIVE, true);
+        return new Listener(
+                bootstrap, address, new InetSocketAddress(address.host(), address.port()), reception::receive);
+    }
+
+    /**
+     * Opens a TCP connection; with TLS, the future also covers the handshake. The caller resolves the name,
+     * because that may block, and leaves it in {@code resolved}: the certificate must be for that name.
+     */
     public ChannelFuture connect(InetSocketAddress resolved, ChannelHandler handler) {
-        return new Bootstrap()
+        ChannelFuture connecting = new Bootstrap()
                 .group(loops)
                 .channel(epoll ? EpollSocketChannel.class : NioSocketChannel.class)
                 .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MILLIS)
                 .disableResolver()
-                .handler(handler)
+                .handler(new ChannelInitializer<>() {
+                    @Override
+                    protected void initChannel(Channel channel) {
+                        if (tls == null) channel.pipeline().addLast(new PlainCall());
+                        else TlsCall.install(channel, tls, resolved);
+                        channel.pipeline().addLast(handler);
+                    }
+                })
                 .connect(resolved);
+        return tls == null ? connecting : TlsCall.afterHandshake(connecting);
     }
 
     @Override

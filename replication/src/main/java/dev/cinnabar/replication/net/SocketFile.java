@@ -3,6 +3,7 @@ package dev.cinnabar.replication.net;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cinnabar.core.Address;
+import dev.cinnabar.core.CinnabarException;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.StandardProtocolFamily;
@@ -11,6 +12,9 @@ import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -28,12 +32,53 @@ final class SocketFile {
 
     private SocketFile() {}
 
-    static void claim(Path path) {
-        var address = new Address.Unix(path);
-        if (path.toString().getBytes(UTF_8).length > PATH_BYTES_MAX) {
-            throw Listener.cannotListen(
-                    address, "a socket's path takes at most " + PATH_BYTES_MAX + " bytes; choose a shorter one");
+    /**
+     * Makes the socket with {@code bind}. One with permissions of its own is made in a directory that only
+     * this user can enter and then moved into place, so that nobody can connect before they hold.
+     */
+    static Listener create(Address.Unix address, SocketAccess access, Function<Path, Listener> bind) {
+        Path path = address.path();
+        requireShort(address, path);
+        claim(address);
+        if (access.equals(SocketAccess.BY_UMASK)) return bind.apply(path);
+        Path hidden = path.resolveSibling(
+                ".%06x".formatted(ThreadLocalRandom.current().nextInt(1 << 24)));
+        Path draft = hidden.resolve("s");
+        requireShort(address, draft);
+        try {
+            Files.createDirectory(
+                    hidden, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+        } catch (IOException e) {
+            throw Listener.cannotListen(address, "cannot write in its directory (" + e + "); check its owner and mode");
         }
+        try {
+            return publish(bind.apply(draft), draft, address, access);
+        } finally {
+            draft.toFile().delete();
+            hidden.toFile().delete();
+        }
+    }
+
+    private static Listener publish(Listener listener, Path draft, Address.Unix address, SocketAccess access) {
+        try {
+            access.applyTo(draft);
+            Files.move(draft, address.path());
+            return listener;
+        } catch (IOException e) {
+            listener.close();
+            throw Listener.cannotListen(address, CinnabarException.describe(e));
+        }
+    }
+
+    private static void requireShort(Address.Unix address, Path path) {
+        int excess = path.toString().getBytes(UTF_8).length - PATH_BYTES_MAX;
+        if (excess <= 0) return;
+        throw Listener.cannotListen(
+                address, "its path is " + excess + " bytes too long for a socket; choose a shorter one");
+    }
+
+    private static void claim(Address.Unix address) {
+        Path path = address.path();
         Path parent = path.toAbsolutePath().getParent();
         if (parent == null || !Files.isDirectory(parent)) {
             throw Listener.cannotListen(address, "its directory does not exist; create it first");

@@ -1,4 +1,4 @@
-/** Sockets and event loops, shared by every listener and connection of a process. */
+/** Sockets, TLS and event loops, shared by every listener and connection of a process. */
 @NullMarked
 package dev.cinnabar.replication.net;
 

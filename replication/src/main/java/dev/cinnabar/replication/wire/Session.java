@@ -78,7 +78,8 @@ public final class Session {
                 .scheduleWithFixedDelay(this::check, CHECK_MILLIS, CHECK_MILLIS, TimeUnit.MILLISECONDS);
         channel.closeFuture().addListener(closed -> {
             checks.cancel(false);
-            ended();
+            // TLS closes a channel first and reports why afterwards, in the same turn.
+            if (!later(this::ended)) ended();
         });
     }
 

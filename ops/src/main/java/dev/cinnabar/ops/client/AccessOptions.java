@@ -1,0 +1,74 @@
+package dev.cinnabar.ops.client;
+
+import dev.cinnabar.ops.api.Remote;
+import dev.cinnabar.ops.config.Values;
+import dev.cinnabar.ops.secret.CertifiedKey;
+import dev.cinnabar.ops.secret.SecretFile;
+import dev.cinnabar.ops.secret.Token;
+import dev.cinnabar.ops.secret.Trust;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+
+/** How a client command is let in. No node has a flag of these names, so the two can share an environment. */
+final class AccessOptions {
+    @Option(
+            names = "--token-file",
+            paramLabel = "FILE",
+            converter = Values.File.class,
+            order = 92,
+            description = "Send the token in this file (default: CINNABAR_TOKEN_FILE).")
+    @Nullable
+    Path tokenFile;
+
+    @Option(
+            names = "--ca-cert",
+            paramLabel = "FILE",
+            converter = Values.File.class,
+            order = 93,
+            description = "For https, trust the CAs in this PEM file (default: CINNABAR_CA_CERT, or the system's).")
+    @Nullable
+    Path authorities;
+
+    @Option(
+            names = "--client-cert",
+            paramLabel = "FILE",
+            converter = Values.File.class,
+            order = 94,
+            description = "For https, show this PEM certificate (default: CINNABAR_CLIENT_CERT).")
+    @Nullable
+    Path certificate;
+
+    @Option(
+            names = "--client-key",
+            paramLabel = "FILE",
+            converter = Values.File.class,
+            order = 95,
+            description = "That certificate's PEM key (default: CINNABAR_CLIENT_KEY).")
+    @Nullable
+    Path key;
+
+    /** For plain HTTP it loads nothing of TLS, which would double the time that a command takes. */
+    Remote remote(URI url, CommandLine command) {
+        if ((certificate == null) != (key == null)) {
+            throw new ParameterException(command, "--client-cert and --client-key go together; give both, or neither");
+        }
+        Token token = tokenFile == null ? null : Token.in(SecretFile.read("--token-file", tokenFile));
+        if (!"https".equals(url.getScheme())) return new Remote(url, token, null);
+        Trust trust = authorities == null ? Trust.ofSystem() : Trust.in(SecretFile.read("--ca-cert", authorities));
+        return new Remote(url, token, trust.context(own()).getSocketFactory());
+    }
+
+    private @Nullable CertifiedKey own() {
+        if (certificate == null || key == null) return null;
+        var file = SecretFile.read("--client-cert", certificate);
+        var own = CertifiedKey.in(file, SecretFile.read("--client-key", key));
+        Instant expiry = own.certificate().getNotAfter().toInstant();
+        if (expiry.isBefore(Instant.now())) throw file.unusable("the certificate expired at " + expiry + "; renew it");
+        return own;
+    }
+}
