@@ -10,7 +10,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -89,6 +91,9 @@ class CommandsTest {
             memory = "lots"                           | "lots" is not a size
             retention = 30                            | "30" is not a duration
             insecure = "maybe"                        | is not a boolean
+            socket-mode = 0o660                       | write one such as "0660"
+            socket-group = "no such group"            | is not a group
+            allowed-hosts = ["a.example:80"]          | no scheme or port
             name = ""                                 | name is empty
             \\n\\nmemory = 64MB                       | line 3: not valid TOML
             name = "a"\\nname = "b"                   | not valid TOML (Duplicate key)
@@ -129,6 +134,22 @@ class CommandsTest {
     }
 
     @Test
+    void aNodeAndAClientShareAnEnvironment() {
+        var variables = new HashMap<String, String>();
+        List<String> clients = List.of("token-file", "ca-cert", "client-cert", "client-key");
+        List<String> nodes = List.of("tls-cert", "tls-key", "tls-ca", "read-token-file");
+        for (List<String> flags : List.of(clients, nodes)) {
+            flags.forEach(flag ->
+                    variables.put("CINNABAR_" + flag.toUpperCase(Locale.ROOT).replace('-', '_'), flag));
+        }
+        CommandSpec get = parse(variables, "get k");
+        CommandSpec proxy = parse(variables, "proxy --data d --upstream a:1");
+        clients.forEach(flag -> assertThat(value(get, flag)).isEqualTo(Path.of(flag)));
+        nodes.forEach(flag -> assertThat(value(proxy, flag)).isEqualTo(Path.of(flag)));
+        assertThat(warnings).isEmpty();
+    }
+
+    @Test
     void everyCommandsHelpHasExamplesThatParse() {
         for (String name : Commands.NAMES) {
             String help = new Commands(new Terminal()).named(name).getUsageMessage();
@@ -148,9 +169,10 @@ class CommandsTest {
 
     @Test
     void theManualHasEveryFlag() throws IOException {
-        String manual = Files.readString(Path.of("../docs/configuration.md"))
-                + Files.readString(Path.of("../docs/commands.md"))
-                + Files.readString(Path.of("../docs/security.md"));
+        var manual = new StringBuilder();
+        try (var pages = Files.newDirectoryStream(Path.of("../docs"), "*.md")) {
+            for (Path page : pages) manual.append(Files.readString(page));
+        }
         for (String name : Commands.NAMES) {
             for (OptionSpec option :
                     new Commands(new Terminal()).named(name).getCommandSpec().options()) {

@@ -14,14 +14,12 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.util.HashMap;
 import java.util.Map;
+import javax.net.ssl.SSLContext;
 
 /** A node's HTTP API, through the JDK's client. A request that gets no answer throws {@link UncheckedIOException}. */
 public final class Http {
     private static final ObjectMapper JSON = new ObjectMapper();
-    private static final HttpClient CLIENT = HttpClient.newBuilder()
-            .version(HttpClient.Version.HTTP_1_1)
-            .proxy(HttpClient.Builder.NO_PROXY)
-            .build();
+    private static final HttpClient PLAIN = newClient().build();
 
     public record Reply(int status, HttpHeaders headers, byte[] body) {
         public String text() {
@@ -40,23 +38,29 @@ public final class Http {
     }
 
     private final Address.Tcp address;
-
+    private final HttpClient client;
     private final Map<String, String> headers;
 
     public Http(Address.Tcp address) {
-        this(address, Map.of());
+        this(address, PLAIN, Map.of());
     }
 
-    private Http(Address.Tcp address, Map<String, String> headers) {
+    private Http(Address.Tcp address, HttpClient client, Map<String, String> headers) {
         this.address = address;
+        this.client = client;
         this.headers = headers;
+    }
+
+    /** The same node over TLS, on connections of its own. */
+    public Http over(SSLContext tls) {
+        return new Http(address, newClient().sslContext(tls).build(), headers);
     }
 
     /** The same node, with this header on every request. */
     public Http with(String header, String value) {
         var more = new HashMap<>(headers);
         more.put(header, value);
-        return new Http(address, more);
+        return new Http(address, client, more);
     }
 
     public Http withToken(String token) {
@@ -68,7 +72,7 @@ public final class Http {
     }
 
     public String url() {
-        return "http://" + address;
+        return (client.equals(PLAIN) ? "http://" : "https://") + address;
     }
 
     public JsonNode status() {
@@ -106,7 +110,7 @@ public final class Http {
                 .method(method, HttpRequest.BodyPublishers.ofByteArray(body));
         headers.forEach(request::header);
         try {
-            HttpResponse<byte[]> response = CLIENT.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
+            HttpResponse<byte[]> response = client.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
             return new Reply(response.statusCode(), response.headers(), response.body());
         } catch (IOException e) {
             throw new UncheckedIOException(e);
@@ -114,5 +118,9 @@ public final class Http {
             Thread.currentThread().interrupt();
             throw new IllegalStateException("interrupted", e);
         }
+    }
+
+    private static HttpClient.Builder newClient() {
+        return HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).proxy(HttpClient.Builder.NO_PROXY);
     }
 }

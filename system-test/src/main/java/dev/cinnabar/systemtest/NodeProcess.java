@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +24,7 @@ public final class NodeProcess {
     private final String name;
     private final Address.Tcp httpAddress = FreePorts.next();
     private final Address.Tcp peer = FreePorts.next();
-    private final Http http = new Http(httpAddress);
+    private Http http = new Http(httpAddress);
     private final Map<String, String> flags = new LinkedHashMap<>();
     private final Map<String, String> variables = new HashMap<>();
     private String[] wrapper = {};
@@ -40,6 +41,12 @@ public final class NodeProcess {
     /** Sets or replaces a flag, from the next start on. */
     public NodeProcess flag(String flag, Object value) {
         flags.put(flag, value.toString());
+        return this;
+    }
+
+    /** Changes how it is asked from now on, for a node that needs TLS or a token. */
+    public NodeProcess askedThrough(UnaryOperator<Http> change) {
+        http = change.apply(http);
         return this;
     }
 

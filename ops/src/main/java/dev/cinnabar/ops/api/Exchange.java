@@ -39,6 +39,8 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
     /** A page's values, at six characters for each byte, and its keys. */
     private static final int REPLY_BYTES_MAX = 7 * Limits.REPLY_BYTES_MAX;
 
+    private static final String MAY_BE_REFUSAL = "; if it refuses the certificate in --client-cert, its log says why";
+
     static Exchange read(String target) {
         return new Exchange("GET", target, Map.of(), null);
     }
@@ -64,7 +66,8 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
             inBackground(http::disconnect);
             // In TLS 1.3, the node judges a client's certificate after the client has begun its request.
             if (e instanceof SSLHandshakeException) throw tlsFailure(node, e);
-            String lost = "no answer from %s (%s)".formatted(node, reason(e));
+            String lost = "no answer from %s (%s)"
+                    .formatted(node, reason(e) + (remote.tls() != null && isHangUp(e) ? MAY_BE_REFUSAL : ""));
             throw writes()
                     ? new CinnabarException(
                             ErrorCode.OUTCOME_UNKNOWN, lost + ", so the write may or may not have been committed", e)
@@ -90,6 +93,10 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
             return http;
         } catch (IOException e) {
             if (e instanceof SSLException) throw tlsFailure(node, e);
+            if (remote.tls() != null && isHangUp(e)) {
+                throw new CinnabarException(
+                        ErrorCode.UNAVAILABLE, "cannot connect to " + node + ": it hung up" + MAY_BE_REFUSAL, e);
+            }
             throw new CinnabarException(
                     ErrorCode.UNAVAILABLE,
                     "cannot connect to %s (%s); start a node with `cinnabar dev`, or give one's address with --url"
@@ -142,6 +149,11 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
     private static CinnabarException tlsFailure(URI node, IOException failure) {
         String why = TlsTrouble.explain(failure, "--ca-cert", "--client-cert", "use http:// in --url");
         return new CinnabarException(ErrorCode.BAD_REQUEST, "cannot connect to " + node + ": " + why, failure);
+    }
+
+    /** A node that refuses a certificate closes at once, so a write may fail before the node's alert is read. */
+    private static boolean isHangUp(IOException failure) {
+        return reason(failure).matches(".*(Broken pipe|Connection reset|Error writing).*");
     }
 
     private static String reason(IOException failure) {

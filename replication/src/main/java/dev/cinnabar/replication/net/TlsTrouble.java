@@ -43,7 +43,7 @@ public final class TlsTrouble {
         if (detail.matches("(?i).*(empty|null) (client )?cert.*")) return "it showed no certificate";
         if (detail.matches(".*Received fatal alert: (.*certificate.*|unknown_ca)")) {
             return "it refuses the certificate in " + certificateFlag
-                    + ", which may have expired or be from another CA; its log says which";
+                    + ", which may have expired, or be from another CA or for another host; see its log";
         }
         if (detail.startsWith("not an SSL/TLS record") || detail.contains("nrecognized SSL message")) {
             return "it does not speak TLS; " + ifPlain;
