@@ -26,6 +26,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** A proxy: follows one relay and sends each miss to the relay that its key picks, or uses replicas in a site without any. */
 public final class ProxyNode implements Node {
@@ -40,17 +41,28 @@ public final class ProxyNode implements Node {
     private final ProxyService service;
 
     public static ProxyNode start(NodeContext context, CacheSettings settings, List<Address.Tcp> upstreams) {
-        return Parts.build(parts -> new ProxyNode(parts, context, settings, upstreams));
+        return start(context, settings, upstreams, null);
     }
 
-    private ProxyNode(Parts parts, NodeContext context, CacheSettings settings, List<Address.Tcp> upstreams) {
+    /** A copy of {@code adopted} replaces any other database here, once an upstream holds it. */
+    public static ProxyNode start(
+            NodeContext context, CacheSettings settings, List<Address.Tcp> upstreams, @Nullable DatabaseId adopted) {
+        return Parts.build(parts -> new ProxyNode(parts, context, settings, upstreams, adopted));
+    }
+
+    private ProxyNode(
+            Parts parts,
+            NodeContext context,
+            CacheSettings settings,
+            List<Address.Tcp> upstreams,
+            @Nullable DatabaseId adopted) {
         this.parts = parts;
         DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.PROXY), DataDirectory::close);
         var book = new AddressBook(data, upstreams);
         var links = new Links(
                 context.network(), new Identity(data.nodeId(), Role.PROXY, context.name(), null, "", 1), book);
         var policy = new Policy(context, links);
-        service = new ProxyService(parts, context, data, links, settings, Retention.NONE, policy);
+        service = new ProxyService(parts, context, data, links, settings, Retention.NONE, adopted, policy);
         parts.add(links, Links::close);
         service.start(() -> {}, context.onFatal());
         var discovery = new Discovery(links, book);

@@ -1,5 +1,7 @@
 package dev.cinnabar.proxy;
 
+import dev.cinnabar.core.DatabaseId;
+import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
@@ -70,16 +72,24 @@ public final class ProxyService {
             Links links,
             CacheSettings settings,
             Retention retention,
+            @Nullable DatabaseId adopted,
             Policy policy) {
         this.links = links;
         this.policy = policy;
         MeterRegistry meters = context.meters();
         store = parts.add(new Store(data, context.memoryBytes()), Store::close);
         cache = parts.add(
-                new ValueCache(data.resolve("cache"), settings, store.memory(), InstantSource.system(), meters),
+                new ValueCache(
+                        data.resolve("cache"),
+                        settings,
+                        context.disk(),
+                        store.memory(),
+                        InstantSource.system(),
+                        meters),
                 ValueCache::close);
         upkeep = parts.add(new CacheUpkeep(cache, this::shard, meters), CacheUpkeep::close);
-        follower = parts.add(new Follower(store, links, policy, cache::written), Follower::close);
+        follower =
+                parts.add(new Follower(store, context.disk(), links, policy, adopted, cache::written), Follower::close);
         service = parts.add(
                 new StoreService(
                         context,
@@ -105,7 +115,8 @@ public final class ProxyService {
 
             @Override
             public void notice(Session from, Message notice) {
-                if (notice instanceof ValueMessage.Prefetch prefetch) take(prefetch.values());
+                if (notice instanceof ValueMessage.Prefetch prefetch && sharesDatabaseWith(from))
+                    take(prefetch.values());
             }
         });
         shards = policy.shards();
@@ -122,6 +133,11 @@ public final class ProxyService {
 
     public Origin origin() {
         return follower.origin();
+    }
+
+    /** Whether it has stopped following until its disk has room. */
+    public boolean lacksRoom() {
+        return follower.lacksRoom();
     }
 
     public Executor disk() {
@@ -169,6 +185,14 @@ public final class ProxyService {
                 .findFirst()
                 .orElse(null);
         return service.status(cache.count(), follower.upstream(), null, problem, details);
+    }
+
+    /** While a node adopts a database it hears from two, and one's version of a key must not displace the other's. */
+    private boolean sharesDatabaseWith(Session relay) {
+        Head own = store.head();
+        return own == null
+                || links.connected().stream()
+                        .noneMatch(other -> other.session() == relay && !other.holds(own.database()));
     }
 
     private static List<String> addresses(List<Upstream> upstreams) {

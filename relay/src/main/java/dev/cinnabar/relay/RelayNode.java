@@ -36,6 +36,7 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** A relay. While active it follows a replica; on standby it follows an active relay, like any proxy. */
 public final class RelayNode implements Node {
@@ -58,7 +59,18 @@ public final class RelayNode implements Node {
             RelaySettings settings,
             List<Address.Tcp> upstreams,
             Listener peer) {
-        return Parts.build(parts -> new RelayNode(parts, context, cache, settings, upstreams, peer));
+        return start(context, cache, settings, upstreams, peer, null);
+    }
+
+    /** A copy of {@code adopted} replaces any other database here, once an upstream holds it. */
+    public static RelayNode start(
+            NodeContext context,
+            CacheSettings cache,
+            RelaySettings settings,
+            List<Address.Tcp> upstreams,
+            Listener peer,
+            @Nullable DatabaseId adopted) {
+        return Parts.build(parts -> new RelayNode(parts, context, cache, settings, upstreams, peer, adopted));
     }
 
     private RelayNode(
@@ -67,7 +79,8 @@ public final class RelayNode implements Node {
             CacheSettings cache,
             RelaySettings settings,
             List<Address.Tcp> upstreams,
-            Listener peer) {
+            Listener peer,
+            @Nullable DatabaseId adopted) {
         this.parts = parts;
         this.settings = settings;
         MeterRegistry meters = context.meters();
@@ -86,6 +99,7 @@ public final class RelayNode implements Node {
                 links,
                 cache,
                 new Retention(Duration.ZERO, FOR_EVER, settings.logBytes()),
+                adopted,
                 new Policy());
         fetcher = new Fetcher(context.network(), this::fetchRoutes, FETCH_TIMEOUT, HEDGE_FLOOR, meters);
         router = new MissRouter(
@@ -100,7 +114,7 @@ public final class RelayNode implements Node {
         parts.add(candidacy, Candidacy::close);
         registerMeters(meters);
         proxy.start(server::announce, context.onFatal());
-        candidacy.start(proxy.store()::head, service::announce);
+        candidacy.start(proxy.store()::head, proxy::lacksRoom, service::announce);
         peer.serve(server::serve);
     }
 

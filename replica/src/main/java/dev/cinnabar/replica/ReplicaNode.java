@@ -1,6 +1,7 @@
 package dev.cinnabar.replica;
 
 import dev.cinnabar.core.Address;
+import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
@@ -30,17 +31,21 @@ public final class ReplicaNode implements Node {
 
     public static ReplicaNode start(
             NodeContext context, Retention retention, List<Address.Tcp> upstreams, @Nullable Listener peer) {
-        return start(context, retention, upstreams, peer, DEFAULT_WEIGHT);
+        return start(context, retention, upstreams, peer, DEFAULT_WEIGHT, null);
     }
 
-    /** {@code weight} is its share of a relay's fetches, beside that relay's other replicas. */
+    /**
+     * @param weight its share of a relay's fetches, beside that relay's other replicas
+     * @param adopted a database whose copy replaces any other here, once an upstream holds it
+     */
     public static ReplicaNode start(
             NodeContext context,
             Retention retention,
             List<Address.Tcp> upstreams,
             @Nullable Listener peer,
-            int weight) {
-        return Parts.build(parts -> new ReplicaNode(parts, context, retention, upstreams, peer, weight));
+            int weight,
+            @Nullable DatabaseId adopted) {
+        return Parts.build(parts -> new ReplicaNode(parts, context, retention, upstreams, peer, weight, adopted));
     }
 
     private ReplicaNode(
@@ -49,14 +54,16 @@ public final class ReplicaNode implements Node {
             Retention retention,
             List<Address.Tcp> upstreams,
             @Nullable Listener peer,
-            int weight) {
+            int weight,
+            @Nullable DatabaseId adopted) {
         this.parts = parts;
         DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.REPLICA), DataDirectory::close);
         Store store = parts.add(new Store(data, context.memoryBytes()), Store::close);
         Identity self = ReplicaService.identity(context, data, peer, weight);
         var links = new Links(context.network(), self, new AddressBook(data, upstreams));
-        follower =
-                parts.add(new Follower(store, links, () -> List.of(links.connected()), changes -> {}), Follower::close);
+        follower = parts.add(
+                new Follower(store, context.disk(), links, () -> List.of(links.connected()), adopted, changes -> {}),
+                Follower::close);
         parts.add(links, Links::close);
         service = parts.add(
                 new ReplicaService(context, self, store, retention, follower.origin(), peer), ReplicaService::close);

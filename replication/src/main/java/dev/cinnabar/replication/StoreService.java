@@ -7,6 +7,7 @@ import dev.cinnabar.replication.serve.Origin;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.Upkeep;
+import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.memory.MemoryTier;
 import dev.cinnabar.store.read.StoreReads;
 import dev.cinnabar.store.read.ValueSource;
@@ -50,7 +51,7 @@ public final class StoreService implements AutoCloseable {
         disk = Threads.pool("disk", Math.min(32, 2 * Runtime.getRuntime().availableProcessors()), DISK_QUEUE_MAX);
         reads = new StoreReads(store, values.apply(disk), () -> origin.committedIndex(0), disk, context.meters());
         upkeep = new Upkeep(store, retention, InstantSource.system());
-        registerMeters(context.meters());
+        registerMeters(context.meters(), context.disk());
     }
 
     public Reads reads() {
@@ -96,7 +97,13 @@ public final class StoreService implements AutoCloseable {
         return asOf == 0 ? null : Long.valueOf(Math.max(0, System.currentTimeMillis() - asOf));
     }
 
-    private void registerMeters(MeterRegistry meters) {
+    private void registerMeters(MeterRegistry meters, DiskSpace space) {
+        Gauge.builder("cinnabar.disk.free.bytes", space::freeBytes)
+                .description("The room left on the data directory's disk")
+                .register(meters);
+        Gauge.builder("cinnabar.disk.reserve.bytes", space::reserveBytes)
+                .description("The room below which this node stops writing")
+                .register(meters);
         ledgerGauge(
                 meters,
                 "cinnabar.index",

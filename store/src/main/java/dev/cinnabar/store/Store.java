@@ -43,6 +43,7 @@ public final class Store implements AutoCloseable {
     private final MemoryTier memory;
     private final ReentrantLock writing = new ReentrantLock(true);
     private final List<Listener> listeners = new CopyOnWriteArrayList<>();
+    private final List<Runnable> otherDatabaseActions = new CopyOnWriteArrayList<>();
     private final AtomicBoolean unsynced = new AtomicBoolean();
     private volatile @Nullable View current;
     private volatile boolean withheld;
@@ -68,6 +69,14 @@ public final class Store implements AutoCloseable {
 
     public void addListener(Listener listener) {
         listeners.add(listener);
+    }
+
+    /**
+     * {@code action} runs, as a listener does, whenever the state has been replaced by that of another database. Every
+     * index from before then means nothing.
+     */
+    public void onOtherDatabase(Runnable action) {
+        otherDatabaseActions.add(action);
     }
 
     /** Null while there is no state. */
@@ -198,8 +207,12 @@ public final class Store implements AutoCloseable {
     private void switchTo(Generation generation) {
         Ledger ledger = ledgerOf(generation);
         write(() -> {
+            Head old = head();
             generations.makeCurrent(generation);
             use(generation, ledger);
+            // First, so that nothing which waits for an index of the old database hears of the new one's.
+            if (old != null && !old.database().equals(ledger.head().database()))
+                otherDatabaseActions.forEach(Runnable::run);
             listeners.forEach(listener -> listener.advanced(ledger.head(), List.of()));
         });
     }

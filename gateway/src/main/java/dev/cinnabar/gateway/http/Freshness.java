@@ -9,7 +9,6 @@ import dev.cinnabar.core.Head;
 import dev.cinnabar.core.read.Reads;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,11 +23,10 @@ record Freshness(
         @Nullable String database) {
     private static final Duration TIMEOUT_DEFAULT = Duration.ofSeconds(5);
     private static final Duration TIMEOUT_MAX = Duration.ofMinutes(5);
-    private static final Pattern DATABASE_ID = Pattern.compile("[0-9a-fA-F]{32}");
 
     static Freshness of(Query query) {
         String database = query.text("database");
-        if (database != null && !DATABASE_ID.matcher(database).matches()) {
+        if (database != null && DatabaseId.parse(database).isEmpty()) {
             throw query.invalid("database", "is no database id; copy the 32 digits of a Cinnabar-Database header");
         }
         return new Freshness(
@@ -44,6 +42,14 @@ record Freshness(
         if (head != null) requireDatabase(head.database());
         CompletableFuture<Void> applied = minIndex > 0 ? reads.awaitIndex(minIndex, timeout) : completedFuture(null);
         return consistent ? CompletableFuture.allOf(reads.awaitConsistent(timeout), applied) : applied;
+    }
+
+    /** An index that has been waited for falls again only if the node then changes to another database. */
+    void requireIndex(long actual) {
+        if (actual >= minIndex) return;
+        throw new CinnabarException(
+                ErrorCode.WRONG_DATABASE,
+                "this node changed to another database during the read; forget the old one's indexes and read again");
     }
 
     void requireDatabase(DatabaseId actual) {

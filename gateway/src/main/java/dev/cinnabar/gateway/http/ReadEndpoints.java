@@ -82,6 +82,7 @@ final class ReadEndpoints {
         var freshness = Freshness.of(request.query());
         return freshness.await(reads).thenCompose(fresh -> reads.read(keys)).thenApply(result -> {
             freshness.requireDatabase(result.database());
+            freshness.requireIndex(result.index());
             return result;
         });
     }

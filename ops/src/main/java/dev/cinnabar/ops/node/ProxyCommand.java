@@ -32,12 +32,15 @@ public final class ProxyCommand extends NodeCommand {
     @Mixin
     CacheOptions cache;
 
+    @Mixin
+    AdoptOption adopt;
+
     public ProxyCommand(Terminal terminal) {
         super(Role.PROXY, terminal);
     }
 
     @Override
     Node open(NodeContext context, Server server) {
-        return ProxyNode.start(context, cache.settings(), upstreams);
+        return ProxyNode.start(context, cache.settings(), upstreams, adopt.database);
     }
 }

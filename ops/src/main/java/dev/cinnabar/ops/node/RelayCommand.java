@@ -49,6 +49,9 @@ public final class RelayCommand extends NodeCommand {
     @Mixin
     CacheOptions cache;
 
+    @Mixin
+    AdoptOption adopt;
+
     public RelayCommand(Terminal terminal) {
         super(Role.RELAY, terminal);
     }
@@ -62,6 +65,11 @@ public final class RelayCommand extends NodeCommand {
     @Override
     Node open(NodeContext context, Server server) {
         return RelayNode.start(
-                context, cache.settings(), site.settings(), upstreams, requireNonNull(server.listener(Endpoint.PEER)));
+                context,
+                cache.settings(),
+                site.settings(),
+                upstreams,
+                requireNonNull(server.listener(Endpoint.PEER)),
+                adopt.database);
     }
 }

@@ -52,6 +52,9 @@ public final class ReplicaCommand extends NodeCommand {
     @Mixin
     RetentionOptions keep;
 
+    @Mixin
+    AdoptOption adopt;
+
     public ReplicaCommand(Terminal terminal) {
         super(Role.REPLICA, terminal);
     }
@@ -64,6 +67,7 @@ public final class ReplicaCommand extends NodeCommand {
 
     @Override
     Node open(NodeContext context, Server server) {
-        return ReplicaNode.start(context, keep.retention(), upstreams, server.listener(Endpoint.PEER), weight);
+        return ReplicaNode.start(
+                context, keep.retention(), upstreams, server.listener(Endpoint.PEER), weight, adopt.database);
     }
 }

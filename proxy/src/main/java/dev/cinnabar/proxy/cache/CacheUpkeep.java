@@ -77,10 +77,11 @@ public final class CacheUpkeep implements AutoCloseable {
         cache.shelves().stopCompacting();
         List.of(storing, tidying, compacting).forEach(Threads::stop);
         long deadline = System.nanoTime() + LAST_USES_NANOS;
-        cache.recordMemoryUses(() -> System.nanoTime() - deadline > 0);
+        if (cache.share().letsTidy()) cache.recordMemoryUses(() -> System.nanoTime() - deadline > 0);
     }
 
     private void tidy(@Nullable Shard shard) {
+        if (!cache.share().letsTidy()) return;
         if (shard != null) cache.setShard(shard);
         boolean due = sweepPosition == 0
                 && System.nanoTime() - memoryUsesNanos
@@ -96,10 +97,12 @@ public final class CacheUpkeep implements AutoCloseable {
     }
 
     private void compact() {
+        cache.yieldSpace(compacting::isShutdown);
         Shelves shelves = cache.shelves();
         diskBytes.set(shelves.diskBytes());
         long start = System.nanoTime();
         if (start - nextCompactionNanos < 0
+                || !cache.share().letsCompact(cache.bytes())
                 || !cache.policy().worthCompacting(cache.bytes(), shelves.deletedBytes(), diskBytes.get())) return;
         shelves.compact();
         // It takes at most a twentieth of the time.

@@ -76,14 +76,17 @@ final class Keeper {
         }
     }
 
-    /** A held key stays held, in the same place on its shelf: a write is not a use. Any other is kept as recent. */
-    void written(Change change) {
+    /**
+     * A held key stays held, in the same place on its shelf: a write is not a use. Any other is kept as recent. Unless
+     * the cache {@code fills}, the old value is only superseded.
+     */
+    void written(Change change, boolean fills) {
         Use inherited = change.before() == null
                 ? null
                 : supersede(new ValueId(change.key(), change.before().version()));
         Entry entry = change.after();
         byte[] body = change.body();
-        if (entry == null || body == null || !policy.admits(change.key(), body.length)) return;
+        if (!fills || entry == null || body == null || !policy.admits(change.key(), body.length)) return;
         if (inherited == null && !policy.keepsRecent()) return;
         var id = new ValueId(change.key(), entry.version());
         Use early = shelves.use(id);
@@ -116,13 +119,25 @@ final class Keeper {
 
     /** Evicts until the cache is within its size, unless it is very far over. */
     void trim() {
-        if (shelves.totals().bytes() > policy.sizeBytes()) evictDown(TRIM_STEPS_MAX);
+        if (shelves.totals().bytes() > policy.sizeBytes()) evictDownTo(policy.evictToBytes(), TRIM_STEPS_MAX);
     }
 
     /** One step of {@link #trim}, for a cache that is far over its size. Returns true if there is more to do. */
     boolean trimStep() {
-        if (shelves.totals().bytes() > policy.sizeBytes()) evictDown(1);
+        if (shelves.totals().bytes() > policy.sizeBytes()) evictDownTo(policy.evictToBytes(), 1);
         return shelves.totals().bytes() > policy.sizeBytes();
+    }
+
+    /** One step of evicting down to less than its size. Returns true if there is more to do. */
+    boolean shrinkStep(long toBytes) {
+        evictDownTo(toBytes, 1);
+        return shelves.totals().bytes() > toBytes;
+    }
+
+    /** The shelves have been discarded, so whatever is put on them from now on is shelved by the present shard. */
+    void emptied() {
+        reshelving = false;
+        shelves.shelvedBy(shard);
     }
 
     /** One step of dropping what has been on a shelf too long. Returns true if there may be more. */
@@ -166,22 +181,21 @@ final class Keeper {
         return reshelving;
     }
 
-    private void evictDown(int stepsMax) {
+    private void evictDownTo(long toBytes, int stepsMax) {
         // Readers can renew a value as fast as it is spared, so sparing has an end.
         int sparesLeft = 8 * STEP_VALUES;
-        for (int step = 0; step < stepsMax && shelves.totals().bytes() > policy.evictToBytes(); step++) {
+        for (int step = 0; step < stepsMax && shelves.totals().bytes() > toBytes; step++) {
             ToLongFunction<Shelf> bytes = any -> shelves.totals().of(any).bytes;
             Shelf shelf = policy.victim(bytes);
             Totals.OfShelf total = shelves.totals().of(shelf);
-            long excess =
-                    Math.min(shelves.totals().bytes() - policy.evictToBytes(), policy.evictableBytes(shelf, bytes));
+            long excess = Math.min(shelves.totals().bytes() - toBytes, policy.evictableBytes(shelf, bytes));
             List<Shelves.Shelved> oldest =
                     shelves.oldest(shelf, (int) Math.min(STEP_VALUES, excess * total.values / total.bytes + 1));
             if (oldest.isEmpty()) return;
             for (Shelves.Shelved value : oldest) {
                 if (sparesLeft > 0 && spare(value)) sparesLeft--;
                 else drop(value, evicted);
-                if (shelves.totals().bytes() <= policy.evictToBytes()) return;
+                if (shelves.totals().bytes() <= toBytes) return;
             }
         }
     }

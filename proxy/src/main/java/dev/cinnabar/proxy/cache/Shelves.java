@@ -41,6 +41,8 @@ import org.slf4j.LoggerFactory;
 final class Shelves implements AutoCloseable {
     record Shelved(ValueId id, Use use) {}
 
+    static final String DISCARDED = "the cache on disk is damaged, and starts again empty";
+
     private static final Table META = new Table("meta", Table.Access.LOOKUP);
     private static final Table VALUES = new Table("values", Table.Access.VALUES);
     private static final Table USES = new Table("uses", Table.Access.LOOKUP);
@@ -65,14 +67,15 @@ final class Shelves implements AutoCloseable {
         } catch (CinnabarException e) {
             files.close();
             if (e.code() != ErrorCode.DAMAGED) throw e;
+            LOG.warn(DISCARDED);
             discard();
         }
         deletedBytes.set(Math.max(0, diskBytes() - 2 * totals.bytes()));
     }
 
-    /** Starts again from nothing, after damage. */
+    /** Starts again from nothing. It frees its files before it writes, so it works on a full disk. */
     void discard() {
-        LOG.warn("the cache on disk is damaged, and starts again empty");
+        deletedBytes.set(0);
         batch = new Batch();
         staged.clear();
         totals = new Totals();

@@ -4,6 +4,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.memory.MemoryTier;
 import dev.cinnabar.store.state.Change;
 import io.micrometer.core.instrument.Gauge;
@@ -35,6 +36,7 @@ public final class ValueCache implements AutoCloseable {
 
     private final Shelves shelves;
     private final CachePolicy policy;
+    private final DiskSpace disk;
     private final MemoryTier memory;
     private final PendingUses pending;
     private final Arrivals arrivals = new Arrivals();
@@ -46,7 +48,13 @@ public final class ValueCache implements AutoCloseable {
     private boolean closed;
 
     public ValueCache(
-            Path directory, CacheSettings settings, MemoryTier memory, InstantSource clock, MeterRegistry meters) {
+            Path directory,
+            CacheSettings settings,
+            DiskSpace disk,
+            MemoryTier memory,
+            InstantSource clock,
+            MeterRegistry meters) {
+        this.disk = disk;
         this.memory = memory;
         shelves = new Shelves(directory);
         policy = new CachePolicy(settings);
@@ -92,7 +100,7 @@ public final class ValueCache implements AutoCloseable {
 
     /** Keeps values that were fetched for a read. Waits for the disk. */
     public void put(Map<ValueRef, byte[]> fetched) {
-        step(() -> keep(fetched, 1));
+        keepIfRoom(fetched, 1);
     }
 
     /** Takes a prefetched value without waiting. Returns false if too many are already waiting for {@link #storeArrivals}. */
@@ -103,6 +111,7 @@ public final class ValueCache implements AutoCloseable {
     /** Takes the values of a write, just before readers can see it. Waits for the disk. */
     public void written(List<Change> changes) {
         storeArrivals();
+        boolean fills = share().letsFill();
         step(() -> {
             var ids = new ArrayList<ValueId>();
             for (Change change : changes) {
@@ -110,7 +119,7 @@ public final class ValueCache implements AutoCloseable {
                     ids.add(new ValueId(change.key(), change.before().version()));
             }
             shelves.preload(ids);
-            changes.forEach(keeper::written);
+            for (Change change : changes) keeper.written(change, fills);
             keeper.trim();
         });
     }
@@ -132,8 +141,10 @@ public final class ValueCache implements AutoCloseable {
         return shelves.totals().bytes();
     }
 
-    /** How its disk has failed, if it has lately. */
+    /** That its disk is short of room, or how it has failed, if it has lately. */
     public @Nullable String problem() {
+        if (!share().letsFill())
+            return "the cache takes no new values, because its disk is close to --min-free; free some space";
         return System.nanoTime() - warnedNanos.get() < 2 * WARNING_PAUSE_NANOS ? failure : null;
     }
 
@@ -142,7 +153,7 @@ public final class ValueCache implements AutoCloseable {
         for (int steps = 0; steps < 128; steps++) {
             Map<ValueRef, byte[]> some = arrivals.some(Keeper.STEP_VALUES);
             if (some.isEmpty()) return;
-            step(() -> keep(some, 0));
+            keepIfRoom(some, 0);
             arrivals.remove(some.keySet());
             if (some.size() < Keeper.STEP_VALUES) return;
         }
@@ -179,9 +190,31 @@ public final class ValueCache implements AutoCloseable {
         } while (position != 0 && !stop.getAsBoolean());
     }
 
+    DiskShare share() {
+        return new DiskShare(disk.recentFreeBytes(), disk.reserveBytes());
+    }
+
+    /** Gives space back if the disk is short of it: that of its least wanted values, or all if it cannot be compacted. */
+    void yieldSpace(BooleanSupplier stop) {
+        DiskShare share = share();
+        long held = bytes();
+        long kept = held - share.bytesToYield(held);
+        if (kept == held) return;
+        LOG.warn("the disk is nearly full, so the cache gives up space");
+        if (kept == 0 || !share.letsCompact(kept)) {
+            step(this::discard);
+            return;
+        }
+        repeat(() -> keeper.shrinkStep(kept), stop);
+        shelves.compact();
+    }
+
     /** Discards a damaged cache. Reshelves, expires and evicts whatever is due, step by step. */
     void tidy(BooleanSupplier stop) {
-        if (damaged) step(this::discard);
+        if (damaged) {
+            LOG.warn(Shelves.DISCARDED);
+            step(this::discard);
+        }
         repeat(keeper::reshelve, stop);
         for (Shelf shelf : Shelf.values()) repeat(() -> keeper.expire(shelf), stop);
         repeat(keeper::trimStep, stop);
@@ -207,6 +240,10 @@ public final class ValueCache implements AutoCloseable {
         }
     }
 
+    private void keepIfRoom(Map<ValueRef, byte[]> values, int reads) {
+        if (share().letsFill()) step(() -> keep(values, reads));
+    }
+
     private void keep(Map<ValueRef, byte[]> values, int reads) {
         shelves.preload(values.keySet().stream().map(ValueId::of).toList());
         values.forEach((ref, value) -> keeper.keep(ref, value, reads));
@@ -215,6 +252,7 @@ public final class ValueCache implements AutoCloseable {
 
     private void discard() {
         shelves.discard();
+        keeper.emptied();
         damaged = false;
         failure = null;
     }

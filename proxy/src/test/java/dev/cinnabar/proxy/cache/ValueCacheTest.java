@@ -8,6 +8,7 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.log.Op;
+import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.memory.Held;
 import dev.cinnabar.store.memory.MemoryTier;
 import dev.cinnabar.store.state.Change;
@@ -51,6 +52,7 @@ class ValueCacheTest {
         cache = new ValueCache(
                 temp.resolve("cache"),
                 settings,
+                new DiskSpace(temp, 0L),
                 memory,
                 () -> Instant.ofEpochMilli(nowMillis),
                 new SimpleMeterRegistry());

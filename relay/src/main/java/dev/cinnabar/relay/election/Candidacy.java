@@ -15,6 +15,7 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -50,11 +51,12 @@ public final class Candidacy implements AutoCloseable {
         state = new SiteMessage.RelayState(Duty.STANDBY, shards, List.of());
     }
 
-    public void start(Supplier<@Nullable Head> own, Runnable onChange) {
+    /** A relay that {@code lacksRoom} passes no log on, so it stands as one that has no replica. */
+    public void start(Supplier<@Nullable Head> own, BooleanSupplier lacksRoom, Runnable onChange) {
         settledMillis = nowMillis();
         links.connectTo(addresses(site(), Duty.STANDBY));
         Threads.every(timer, PERIOD, "hold the election", () -> {
-            if (decide(own.get())) onChange.run();
+            if (decide(own.get(), lacksRoom.getAsBoolean())) onChange.run();
         });
     }
 
@@ -80,7 +82,7 @@ public final class Candidacy implements AutoCloseable {
         Threads.stop(timer);
     }
 
-    private boolean decide(@Nullable Head own) {
+    private boolean decide(@Nullable Head own, boolean lacksRoom) {
         // Links to newly learnt relays come first, so that they are waited for.
         Site site = site();
         links.connectTo(addresses(site, state.duty()));
@@ -92,7 +94,7 @@ public final class Candidacy implements AutoCloseable {
                 .map(relay ->
                         new Election.Rival(relay.nodeId(), Site.state(relay).duty()))
                 .toList();
-        Duty duty = election.decide(rivals, watch.anyServes(site.replicas(), own, now), informed, now);
+        Duty duty = election.decide(rivals, watch.anyServes(site.replicas(), own, now) && !lacksRoom, informed, now);
         if (informed) noteReplicas();
         List<SiteMessage.Relay> relays = site.relays().stream()
                 .limit(SiteMessage.RELAYS_MAX)

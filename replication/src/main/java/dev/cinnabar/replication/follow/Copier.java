@@ -3,6 +3,7 @@ package dev.cinnabar.replication.follow;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
@@ -70,6 +71,11 @@ final class Copier {
                 : "copying: %d of about %d keys".formatted(copy.head().keys(), end.keys());
     }
 
+    /** The log of this database has turned up, so a copy of it is not needed. One of another database still is. */
+    void abandonCopyOf(DatabaseId database) {
+        if (copy != null && copy.head().database().equals(database)) abandon();
+    }
+
     void abandon() {
         if (copy != null) copy.generation().discard();
         copy = null;
@@ -84,15 +90,17 @@ final class Copier {
                 : ask(source, copy == null ? null : copy.lastKey());
         next = null;
         LogMessage.Rows page = await(asked.page());
+        DatabaseId database = page.head().database();
+        if (!source.holds(database))
+            throw new CinnabarException(ErrorCode.WRONG_DATABASE, "it has changed to database " + database);
+        // A node's index never falls, unless it takes another database.
         Head floor = end == null ? store.head() : end;
-        if (floor != null
-                && (!page.head().database().equals(floor.database())
-                        || page.head().index() < floor.index())) {
+        if (floor != null && floor.database().equals(database) && page.head().index() < floor.index()) {
             throw new CinnabarException(
                     ErrorCode.UNAVAILABLE, "it has not reached index " + floor.index() + ", where the copy is");
         }
         if (copy == null) {
-            LOG.info("copying {} keys from the {}", page.head().keys(), source);
+            LOG.info("copying {} keys of database {} from the {}", page.head().keys(), database, source);
             copy = store.startCopy(page.head());
         }
         List<Row> rows = page.rows();

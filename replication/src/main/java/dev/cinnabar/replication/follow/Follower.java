@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
@@ -12,10 +13,12 @@ import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.link.Routes;
 import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.Session;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
+import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.state.Change;
 import dev.cinnabar.store.state.View;
 import java.util.List;
@@ -44,22 +47,29 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private static final String AS_OF_NOTE = "as-of";
 
     private static final long AS_OF_NOTE_MILLIS = 30_000;
+    /** A record goes to the engine's own log and then to its tables, and a replica keeps each value twice. */
+    private static final int DISK_BYTES_PER_BYTE = 4;
+
     private static final Logger LOG = LoggerFactory.getLogger(Follower.class);
 
     private final Store store;
     private final Links links;
     private final Routes routes;
     private final Consumer<List<Change>> beforeCommit;
+    private final Allegiance allegiance;
+    private final DiskGate gate;
     private final UpstreamChoice choice;
     private final Copier copier;
     private final Gathering gathering = new Gathering(System.nanoTime());
-    private final Staleness staleness;
     private final UpstreamOrigin origin;
     private final Semaphore wakeups = new Semaphore(0);
     private final AtomicBoolean news = new AtomicBoolean(true);
     private final ExecutorService thread = Threads.pool("follower", 1, 1);
     private volatile @Nullable Subscription subscription;
     private volatile @Nullable String problem = "connecting to an upstream";
+    private volatile @Nullable String warning;
+    private Staleness staleness;
+    private @Nullable DatabaseId foreign;
     private Runnable onFreshness = () -> {};
     private UpstreamChoice.Plan plan = new UpstreamChoice.Wait("");
     private long plannedMillis;
@@ -68,19 +78,31 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private long notedAsOfMillis;
     private long warnedMillis = -UpstreamChoice.STALE_MILLIS;
 
-    /** {@code beforeCommit} sees the changes of each write just before readers can. */
-    public Follower(Store store, Links links, Routes routes, Consumer<List<Change>> beforeCommit) {
+    /**
+     * @param adopted a database whose copy replaces any other here, once an upstream holds it
+     * @param beforeCommit sees the changes of each write just before readers can
+     */
+    public Follower(
+            Store store,
+            DiskSpace disk,
+            Links links,
+            Routes routes,
+            @Nullable DatabaseId adopted,
+            Consumer<List<Change>> beforeCommit) {
         this.store = store;
         this.links = links;
         this.routes = routes;
         this.beforeCommit = beforeCommit;
-        choice = new UpstreamChoice(links.self());
+        allegiance = new Allegiance(adopted);
+        gate = new DiskGate(disk);
+        choice = new UpstreamChoice(links.self(), allegiance);
         copier = new Copier(store);
         origin = new UpstreamOrigin(links.self().role());
         notedAsOfMillis = readAsOfNote();
         staleness = new Staleness(notedAsOfMillis);
         publish(null);
-        links.keepToDatabaseOf(store::head);
+        links.refuseDatabases(other -> allegiance.objection(store.head(), other));
+        store.onOtherDatabase(this::forgetOldDatabase);
         links.observe(this);
     }
 
@@ -102,9 +124,15 @@ public final class Follower implements Links.Observer, AutoCloseable {
         return followed == null ? null : followed.address().toString();
     }
 
-    /** Why it is not following, or null if it is. */
+    /** Why it is not following, or why following does not lead to the right root; null if all is well. */
     public @Nullable String problem() {
-        return problem;
+        String stopped = problem;
+        return stopped != null ? stopped : warning;
+    }
+
+    /** Whether it has stopped until its disk has room. */
+    public boolean lacksRoom() {
+        return gate.isShut();
     }
 
     @Override
@@ -142,12 +170,19 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private void plan() {
         Upstream current = upstreamOf(plan);
         plannedMillis = nowMillis();
-        plan = choice.choose(routes.groups(), store.head(), current == null ? null : current.nodeId(), plannedMillis);
+        // Without room it has no upstream, which also tells the nodes below to look for a better one.
+        String noRoom = gate.look();
+        plan = noRoom != null
+                ? new UpstreamChoice.Wait(noRoom)
+                : choice.choose(
+                        routes.groups(), store.head(), current == null ? null : current.nodeId(), plannedMillis);
         Upstream followed = plan instanceof UpstreamChoice.Follow follow ? follow.upstream() : null;
         Subscription open = subscription;
         if (open != null
                 && (followed == null || followed.session() != open.upstream().session())) unsubscribe();
-        if (plan instanceof UpstreamChoice.Wait wait) waiting(wait.why());
+        if (noRoom != null) problem = noRoom;
+        else if (plan instanceof UpstreamChoice.Wait wait) waiting(wait.why());
+        noticeForeign(followed);
         publish(followed);
         noteAsOf(AS_OF_NOTE_MILLIS);
     }
@@ -158,7 +193,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
         if (upstream == null || nowMillis() < pausedUntilMillis) return false;
         try {
             if (plan instanceof UpstreamChoice.Follow) return follow(upstream);
-            if (copier.step(upstream)) news.set(true);
+            if (!hasRoomFor(LogMessage.BATCH_BYTES) || copier.step(upstream)) news.set(true);
             else problem = copier.progress();
         } catch (CinnabarException e) {
             unsubscribe();
@@ -179,6 +214,11 @@ public final class Follower implements Links.Observer, AutoCloseable {
             if (nowMillis() - progressMillis < UpstreamChoice.STALE_MILLIS) return false;
             throw new CinnabarException(ErrorCode.DAMAGED, "it is ahead but has sent nothing for 30 s");
         }
+        if (!hasRoomFor(encoded.stream().mapToLong(record -> record.length).sum())) {
+            unsubscribe();
+            news.set(true);
+            return true;
+        }
         List<LogRecord> records = Chain.verify(own, encoded);
         if (!commit(records)) return false;
         open.applied(encoded);
@@ -187,6 +227,10 @@ public final class Follower implements Links.Observer, AutoCloseable {
         // Only on the last hop, so that rests do not add up along the way.
         if (links.self().role() == Role.PROXY) LockSupport.parkNanos(gathering.restNanos(encoded, System.nanoTime()));
         return true;
+    }
+
+    private boolean hasRoomFor(long receivedBytes) {
+        return gate.admits(DISK_BYTES_PER_BYTE * receivedBytes);
     }
 
     /** Returns false after a failure of this node's own, which another upstream would not cure. */
@@ -207,7 +251,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     }
 
     private Subscription subscribe(Upstream upstream, Head own) {
-        copier.abandon();
+        copier.abandonCopyOf(own.database());
         var opened = new Subscription(upstream, wakeups::release);
         subscription = opened;
         opened.start(own);
@@ -235,11 +279,35 @@ public final class Follower implements Links.Observer, AutoCloseable {
         LOG.warn("{}", problem);
     }
 
+    /** Another database matters only to a node that has no way to a root of its own. */
+    private void noticeForeign(@Nullable Upstream followed) {
+        Head own = store.head();
+        DatabaseId met = followed == null || UpstreamChoice.isOrphan(followed) ? links.refusedDatabase() : null;
+        if (met == null && followed != null)
+            met = followed.heartbeat().freshness().foreign();
+        // The adopted database is no obstacle, only on its way.
+        if (met != null && allegiance.objection(own, met) == null) met = null;
+        warning = own == null ? null : allegiance.warning(own, met);
+        if (met != null && !met.equals(foreign))
+            LOG.warn("{}", own == null ? "an upstream " + allegiance.objection(null, met) : warning);
+        foreign = met;
+    }
+
+    /** On this thread, as its copy replaces the state: the old root's index and time say nothing of the new one. */
+    private void forgetOldDatabase() {
+        LOG.info("this node now serves database {}", allegiance.adopted());
+        staleness = new Staleness(0);
+        notedAsOfMillis = 0;
+        foreign = null;
+        warning = null;
+        publish(null);
+    }
+
     private void publish(@Nullable Upstream followed) {
         Head own = store.head();
         if (own != null && followed != null) staleness.heard(followed.heartbeat(), own);
         else if (own != null) staleness.reached(own);
-        origin.publish(followed, staleness);
+        origin.publish(followed, staleness, foreign);
     }
 
     private long readAsOfNote() {
@@ -254,7 +322,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
 
     private void noteAsOf(long ifNewerByMillis) {
         long asOf = staleness.asOfMillis();
-        if (asOf - notedAsOfMillis < ifNewerByMillis || store.head() == null) return;
+        if (asOf - notedAsOfMillis < ifNewerByMillis || store.head() == null || gate.isShut()) return;
         notedAsOfMillis = asOf;
         try {
             store.commit(draft ->

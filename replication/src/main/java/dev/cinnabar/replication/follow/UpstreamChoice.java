@@ -36,11 +36,13 @@ final class UpstreamChoice {
     private record Refusal(String why, long untilMillis) {}
 
     private final Identity self;
+    private final Allegiance allegiance;
     private final Map<Long, Refusal> refusals = new HashMap<>();
     private long logLastSeenMillis = Long.MAX_VALUE;
 
-    UpstreamChoice(Identity self) {
+    UpstreamChoice(Identity self, Allegiance allegiance) {
         this.self = self;
+        this.allegiance = allegiance;
     }
 
     /** Passes over an upstream for a while. */
@@ -54,6 +56,15 @@ final class UpstreamChoice {
      */
     Plan choose(List<List<Upstream>> groups, @Nullable Head own, @Nullable Long current, long nowMillis) {
         refusals.values().removeIf(refusal -> refusal.untilMillis() <= nowMillis);
+        boolean canAdopt = allegiance.replaces(own)
+                && groups.stream()
+                        .flatMap(List::stream)
+                        .anyMatch(other -> other.holds(requireNonNull(allegiance.adopted())));
+        // Nothing that this node holds counts in the adopted database: it chooses as a new node does.
+        return chooseAs(canAdopt ? null : own, groups, current, nowMillis);
+    }
+
+    private Plan chooseAs(@Nullable Head own, List<List<Upstream>> groups, @Nullable Long current, long nowMillis) {
         var objections = new ArrayList<String>();
         var usableGroups = new ArrayList<List<Upstream>>();
         for (List<Upstream> group : groups) {
@@ -107,7 +118,7 @@ final class UpstreamChoice {
         if (path.contains(self.nodeId())) return "gets its log from this node";
         if (path.size() + 1 >= Freshness.HOPS_MAX) return "is too far from the root";
         if (head == null) return "has no full copy yet";
-        String foreign = upstream.foreignTo(own);
+        String foreign = allegiance.objection(own, head.database());
         if (foreign != null) return foreign;
         if (upstream.divergesFrom(own)) {
             return "has another history at index %d; give whichever node is wrong an empty --data"
@@ -121,7 +132,7 @@ final class UpstreamChoice {
     }
 
     /** One that has lost its own upstream is as good as gone, without waiting for it to grow stale. */
-    private static boolean isOrphan(Upstream upstream) {
+    static boolean isOrphan(Upstream upstream) {
         return upstream.identity().role() != Role.ROOT
                 && upstream.heartbeat().freshness().path().isEmpty();
     }

@@ -3,6 +3,7 @@ package dev.cinnabar.replication.follow;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.replication.link.Upstream;
@@ -35,13 +36,13 @@ public final class UpstreamOrigin implements Origin {
         return upstream;
     }
 
-    void publish(@Nullable Upstream followed, Staleness staleness) {
+    void publish(@Nullable Upstream followed, Staleness staleness, @Nullable DatabaseId foreign) {
         List<Long> path = followed == null
                 ? List.of()
                 : Stream.concat(Stream.of(followed.nodeId()), followed.heartbeat().freshness().path().stream())
                         .toList();
         upstream = followed;
-        freshness = new Freshness(staleness.rootIndex(), staleness.asOfMillis(), path);
+        freshness = new Freshness(staleness.rootIndex(), staleness.asOfMillis(), path, foreign);
     }
 
     @Override

@@ -2,7 +2,9 @@ package dev.cinnabar.replication.link;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.replication.wire.LogMessage;
@@ -38,6 +40,7 @@ final class Link {
     private volatile @Nullable Upstream upstream;
     private volatile @Nullable Session session;
     private volatile @Nullable Identity identity;
+    private volatile @Nullable DatabaseId database;
     private volatile @Nullable String failure;
     private volatile boolean closed;
     private volatile long backoffMillis = BACKOFF_MILLIS_MIN;
@@ -57,6 +60,12 @@ final class Link {
     @Nullable
     Identity identity() {
         return identity;
+    }
+
+    /** The database of whoever last answered here. */
+    @Nullable
+    DatabaseId database() {
+        return database;
     }
 
     /** Why it is not connected; null while it is, and until the first attempt has ended. */
@@ -175,7 +184,9 @@ final class Link {
             Identity other = identity;
             if (heartbeat == null || other == null) return;
             var now = new Upstream(address, open, other, heartbeat, relay);
-            String foreign = now.foreignTo(links.ownHead());
+            Head head = heartbeat.head();
+            database = head == null ? null : head.database();
+            String foreign = head == null ? null : links.objectionTo(head.database());
             if (foreign != null) {
                 open.close("it " + foreign);
                 return;

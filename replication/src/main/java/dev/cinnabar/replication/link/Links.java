@@ -5,8 +5,8 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.core.Head;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.replication.wire.Message;
@@ -26,7 +26,6 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -53,7 +52,7 @@ public final class Links implements AutoCloseable {
     private volatile Function<ValueMessage.Fetch, CompletableFuture<ValueMessage.Values>> lookups =
             fetch -> failedFuture(new CinnabarException(ErrorCode.BAD_REQUEST, "this node holds no shard"));
     private volatile List<Upstream> connected = List.of();
-    private volatile Supplier<@Nullable Head> ownHead = () -> null;
+    private volatile Function<DatabaseId, @Nullable String> objections = database -> null;
 
     public Links(Network network, Identity self, AddressBook book) {
         this.network = network;
@@ -67,9 +66,18 @@ public final class Links implements AutoCloseable {
         observers.add(observer);
     }
 
-    /** From now on a node of another database than this head's never counts as connected. */
-    public void keepToDatabaseOf(Supplier<@Nullable Head> head) {
-        ownHead = head;
+    /** From now on a node never counts as connected while there is an objection to its database. */
+    public void refuseDatabases(Function<DatabaseId, @Nullable String> objections) {
+        this.objections = objections;
+    }
+
+    /** A database for which an address is being refused, if there is one. */
+    public @Nullable DatabaseId refusedDatabase() {
+        for (Link link : links.values()) {
+            DatabaseId database = link.database();
+            if (database != null && objectionTo(database) != null) return database;
+        }
+        return null;
     }
 
     /** Sets who answers when a relay asks this node for values of its shard. */
@@ -138,8 +146,8 @@ public final class Links implements AutoCloseable {
     }
 
     @Nullable
-    Head ownHead() {
-        return ownHead.get();
+    String objectionTo(DatabaseId database) {
+        return objections.apply(database);
     }
 
     Network network() {

@@ -33,18 +33,10 @@ public record Upstream(
         return head != null && head.database().equals(database);
     }
 
-    /** Why a node at {@code own} must have nothing to do with this one, if that is so. */
-    public @Nullable String foreignTo(@Nullable Head own) {
-        Head head = heartbeat.head();
-        if (own == null || head == null || head.database().equals(own.database())) return null;
-        return "holds database %s and this data directory holds %s; correct --upstream, or give this node an empty --data"
-                .formatted(head.database(), own.database());
-    }
-
-    /** Whether it is at the same index as {@code own}, by another history. */
+    /** Whether it is at the same index of the same database as {@code own}, by another history. */
     public boolean divergesFrom(@Nullable Head own) {
         Head head = heartbeat.head();
-        return own != null && head != null && head.index() == own.index() && !head.equals(own);
+        return own != null && head != null && holds(own.database()) && head.index() == own.index() && !head.equals(own);
     }
 
     @Override

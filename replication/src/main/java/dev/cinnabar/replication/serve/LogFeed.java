@@ -47,6 +47,7 @@ final class LogFeed implements AutoCloseable {
     private final Map<Long, Encoded> tail = new LinkedHashMap<>();
 
     private long tailBytes;
+    private @Nullable DatabaseId tailDatabase;
     /** Follows the store's by a moment, so that what it covers has already been offered to the tail. */
     private final AtomicLong lastIndex = new AtomicLong();
 
@@ -72,9 +73,12 @@ final class LogFeed implements AutoCloseable {
         return lastIndex.get();
     }
 
-    /** The shared batch that starts just after this index, or null. */
-    synchronized @Nullable Encoded sharedAfter(long index) {
-        Encoded batch = tail.get(index + 1);
+    /**
+     * The shared batch that starts just after this index, or null. A restored database continues the log hash of its
+     * backup, so a subscriber could not tell such a batch from one of its own.
+     */
+    synchronized @Nullable Encoded sharedAfter(DatabaseId database, long index) {
+        Encoded batch = database.equals(tailDatabase) ? tail.get(index + 1) : null;
         if (batch != null) batch.frames().retain();
         return batch;
     }
@@ -107,24 +111,28 @@ final class LogFeed implements AutoCloseable {
 
     private void advanced(Head head, List<byte[]> records) {
         if (records.isEmpty() || subscribers.isEmpty()) clear();
-        else share(head.index() - records.size() + 1, records);
+        else share(head.database(), head.index() - records.size() + 1, records);
         lastIndex.set(head.index());
         subscribers.forEach(Runnable::run);
     }
 
-    private void share(long firstIndex, List<byte[]> records) {
+    private void share(DatabaseId database, long firstIndex, List<byte[]> records) {
         int from = 0;
         long bytes = 0;
         for (int i = 0; i < records.size(); i++) {
             bytes += records.get(i).length;
             if (i + 1 < records.size() && bytes + records.get(i + 1).length <= LogMessage.BATCH_BYTES) continue;
-            add(firstIndex + from, Encoded.of(new LogMessage.Batch(firstIndex + from, records.subList(from, i + 1))));
+            add(
+                    database,
+                    firstIndex + from,
+                    Encoded.of(new LogMessage.Batch(firstIndex + from, records.subList(from, i + 1))));
             from = i + 1;
             bytes = 0;
         }
     }
 
-    private synchronized void add(long firstIndex, Encoded batch) {
+    private synchronized void add(DatabaseId database, long firstIndex, Encoded batch) {
+        tailDatabase = database;
         for (Iterator<Encoded> oldest = tail.values().iterator(); oldest.hasNext(); ) {
             if (tailBytes + batch.recordBytes() <= TAIL_BYTES_MAX && tail.size() < TAIL_BATCHES_MAX) break;
             Encoded dropped = oldest.next();

@@ -55,7 +55,7 @@ final class LogSender {
                 session.close("it acknowledges a log that it has not read");
                 return;
             }
-            LogFeed.Encoded shared = feed.sharedAfter(sentIndex);
+            LogFeed.Encoded shared = feed.sharedAfter(database, sentIndex);
             if (shared == null) read();
             else send(shared);
         }

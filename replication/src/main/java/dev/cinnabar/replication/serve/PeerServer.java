@@ -57,6 +57,8 @@ public final class PeerServer implements AutoCloseable {
         this.disk = disk;
         this.service = service;
         feed = new LogFeed(store, origin, disk);
+        // Whatever a peer has asked or will ask on its connection is about the old one.
+        store.onOtherDatabase(() -> peers.forEach(peer -> peer.session().close("this node has changed its database")));
         Gauge.builder("cinnabar.downstreams", peers::size)
                 .description("Nodes connected to the peer port")
                 .register(meters);

@@ -23,7 +23,7 @@ class UpstreamChoiceTest {
     private static final long NOW = 1_000_000;
     private static final Head OWN = head(DATABASE, 10);
 
-    private final UpstreamChoice choice = new UpstreamChoice(identity(SELF, Role.REPLICA));
+    private final UpstreamChoice choice = new UpstreamChoice(identity(SELF, Role.REPLICA), new Allegiance(null));
 
     private static Identity identity(long id, Role role) {
         return new Identity(id, role, "n", null, "", 1);
@@ -99,6 +99,24 @@ class UpstreamChoiceTest {
         assertThat(choose(1L, NOW + 9000, pruned, whole)).isEqualTo(new UpstreamChoice.Follow(whole));
         assertThat(choice.choose(List.of(List.of(pruned)), null, null, NOW))
                 .isEqualTo(new UpstreamChoice.TakeCopy(pruned));
+    }
+
+    @Test
+    void onlyTheAdoptedDatabaseIsCopiedAndTheOldOneIsFollowedUntilItShowsUp() {
+        var restored = new DatabaseId(2, 2);
+        var adopting = new UpstreamChoice(identity(SELF, Role.REPLICA), new Allegiance(restored));
+        Upstream old = replica(1, 20, 1, NOW);
+        Upstream lower = upstream(2, Role.REPLICA, head(restored, 3), 4, NOW - 60_000);
+        Upstream third = upstream(3, Role.REPLICA, head(new DatabaseId(3, 3), 20), 1, NOW);
+
+        assertThat(adopting.choose(List.of(List.of(third, old)), OWN, null, NOW))
+                .isEqualTo(new UpstreamChoice.Follow(old));
+        assertThat(adopting.choose(List.of(List.of(third, old), List.of(lower)), OWN, 1L, NOW))
+                .isEqualTo(new UpstreamChoice.TakeCopy(lower));
+        assertThat(adopting.choose(List.of(List.of(old, lower)), head(restored, 3), null, NOW))
+                .isEqualTo(new UpstreamChoice.Follow(lower));
+        assertThat(adopting.choose(List.of(List.of(old, third)), null, null, NOW))
+                .isInstanceOf(UpstreamChoice.Wait.class);
     }
 
     @Test

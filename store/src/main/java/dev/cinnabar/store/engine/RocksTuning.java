@@ -70,6 +70,8 @@ final class RocksTuning implements AutoCloseable {
                 .setCompressionType(CompressionType.LZ4_COMPRESSION)
                 .setWriteBufferSize(memoryBytes / 4)
                 .setMaxWriteBufferNumber(3)
+                // A compaction needs room for its output until it ends, and a full disk is when a cache needs one.
+                .setMaxCompactionBytes(4 * memoryBytes)
                 .setArenaBlockSize(256 << 10)
                 .setMemtablePrefixBloomSizeRatio(access == Table.Access.QUEUE ? 0 : 0.02)
                 .setMemtableWholeKeyFiltering(access != Table.Access.QUEUE)

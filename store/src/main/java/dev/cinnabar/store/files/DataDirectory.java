@@ -15,10 +15,12 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.security.SecureRandom;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -30,8 +32,13 @@ import java.util.stream.Stream;
 public final class DataDirectory implements AutoCloseable {
     private static final String IDENTITY = "cinnabar";
     private static final String LOCK = "lock";
+    private static final String UNFINISHED = "unfinished";
+    private static final String LOST_AND_FOUND = "lost+found";
     private static final String ENGINE = "rocksdb";
-    private static final Set<String> HARMLESS = Set.of(LOCK, IDENTITY + DurableFiles.TEMPORARY_SUFFIX, "lost+found");
+    private static final Set<String> HARMLESS = Set.of(LOCK, IDENTITY + DurableFiles.TEMPORARY_SUFFIX, LOST_AND_FOUND);
+
+    /** All that is put into a directory while it is unfinished. */
+    private static final Pattern UNFINISHED_PARTS = Pattern.compile("(cinnabar|current|restored)(\\.new)?|state-\\d+");
 
     /** Closing any descriptor of a file drops the process's lock on it, so a second open must not be tried. */
     private static final Set<Path> OPEN_HERE = ConcurrentHashMap.newKeySet();
@@ -50,15 +57,29 @@ public final class DataDirectory implements AutoCloseable {
 
     /** Creates the directory if need be. Changes nothing in one that it refuses. */
     public static DataDirectory open(Path path, Role role) {
+        return open(path, role, false);
+    }
+
+    /**
+     * Takes a directory that must be empty, to be filled with a state from elsewhere. No node starts on it before
+     * {@link #markFinished}, even if this process is killed. What an earlier such process left there is removed.
+     */
+    public static DataDirectory openUnfinished(Path path, Role role) {
+        return open(path, role, true);
+    }
+
+    private static DataDirectory open(Path path, Role role, boolean unfinished) {
         try {
             if (Files.exists(path) && !Files.isDirectory(path))
                 throw refused(path, "it is a file; give --data a directory");
             Path real = Files.createDirectories(Files.exists(path) ? path.toRealPath() : path)
                     .toRealPath();
-            if (!Files.exists(real.resolve(IDENTITY))) requireUnused(real);
+            if (unfinished) requireEmpty(real);
+            else requireFinished(real);
+            if (!unfinished && !isAt(real)) requireUnused(real);
             if (!OPEN_HERE.add(real)) throw locked(real);
             try {
-                return lock(real, role);
+                return lock(real, role, unfinished);
             } catch (IOException | RuntimeException e) {
                 OPEN_HERE.remove(real);
                 throw e;
@@ -93,6 +114,19 @@ public final class DataDirectory implements AutoCloseable {
         return nodeId;
     }
 
+    /** Lets a node start on a directory from {@link #openUnfinished}. All that is in it must be durable. */
+    public void markFinished() throws IOException {
+        Files.delete(path.resolve(UNFINISHED));
+        DurableFiles.sync(path);
+    }
+
+    /** Empties a directory from {@link #openUnfinished} again. */
+    public void abandon() throws IOException {
+        removeUnfinishedParts(path);
+        Files.deleteIfExists(path.resolve(UNFINISHED));
+        Files.delete(path.resolve(LOCK));
+    }
+
     @Override
     public void close() {
         try {
@@ -104,10 +138,13 @@ public final class DataDirectory implements AutoCloseable {
         }
     }
 
-    private static DataDirectory lock(Path path, Role role) throws IOException {
+    private static DataDirectory lock(Path path, Role role, boolean unfinished) throws IOException {
         var lock = FileChannel.open(path.resolve(LOCK), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
         try {
             if (lock.tryLock() == null) throw locked(path);
+            // The directory is looked at again, now that nobody else can change it.
+            if (unfinished) markUnfinished(path);
+            else requireFinished(path);
             return new DataDirectory(path, role, lock, identify(path, role));
         } catch (IOException | RuntimeException e) {
             lock.close();
@@ -150,6 +187,42 @@ public final class DataDirectory implements AutoCloseable {
                                 .formatted(
                                         Text.quote(foreign.get().getFileName().toString())));
             }
+        }
+    }
+
+    private static void requireFinished(Path path) {
+        if (Files.exists(path.resolve(UNFINISHED)))
+            throw refused(path, "a restore into it has not finished; let it finish, or run `cinnabar restore` again");
+    }
+
+    private static void requireEmpty(Path path) throws IOException {
+        boolean unfinished = Files.exists(path.resolve(UNFINISHED));
+        if (!unfinished && isAt(path)) throw refused(path, "it already holds a node's data; choose an empty --data");
+        for (String name : names(path)) {
+            if (Set.of(LOCK, UNFINISHED, LOST_AND_FOUND).contains(name)) continue;
+            if (!unfinished || !UNFINISHED_PARTS.matcher(name).matches())
+                throw refused(path, "it already holds " + Text.quote(name) + "; choose an empty --data");
+        }
+    }
+
+    private static void markUnfinished(Path path) throws IOException {
+        requireEmpty(path);
+        Files.write(path.resolve(UNFINISHED), new byte[0]);
+        removeUnfinishedParts(path);
+    }
+
+    private static void removeUnfinishedParts(Path path) throws IOException {
+        for (String name : names(path)) {
+            if (UNFINISHED_PARTS.matcher(name).matches()) DurableFiles.deleteTree(path.resolve(name));
+        }
+        DurableFiles.sync(path);
+    }
+
+    private static List<String> names(Path directory) throws IOException {
+        try (Stream<Path> children = Files.list(directory)) {
+            return children.map(child -> child.getFileName().toString())
+                    .sorted()
+                    .toList();
         }
     }
 

@@ -31,7 +31,7 @@ public final class DiskSpace {
     /** Why {@code bytes} more must not be written now; or null, and then they count as written. */
     public synchronized @Nullable String refusal(long bytes) {
         // What was counted is an estimate, so only a fresh look refuses.
-        if (System.nanoTime() - lookedNanos >= LOOK_PERIOD_NANOS || freeBytes - bytes < reserveBytes) look();
+        if (isDue() || freeBytes - bytes < reserveBytes) look();
         if (freeBytes - bytes >= reserveBytes) {
             freeBytes -= bytes;
             return null;
@@ -42,6 +42,22 @@ public final class DiskSpace {
 
     public long freeBytes() {
         return directory.getUsableSpace();
+    }
+
+    /** Like {@link #freeBytes}, but cheap enough for every write, and a moment old. */
+    public synchronized long recentFreeBytes() {
+        if (isDue()) look();
+        return freeBytes;
+    }
+
+    /** What {@link #refusal} keeps free. */
+    public synchronized long reserveBytes() {
+        if (isDue()) look();
+        return reserveBytes;
+    }
+
+    private boolean isDue() {
+        return System.nanoTime() - lookedNanos >= LOOK_PERIOD_NANOS;
     }
 
     private void look() {

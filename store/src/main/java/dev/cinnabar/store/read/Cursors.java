@@ -3,6 +3,7 @@ package dev.cinnabar.store.read;
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
@@ -36,11 +37,12 @@ final class Cursors implements AutoCloseable {
     /** By serial, the longest idle first. */
     private final Map<Long, Pinned> views = new LinkedHashMap<>();
 
-    //   issuer i64 | serial var | prefix length var | last key | crc, in URL-safe base 64
+    //   database | issuer i64 | serial var | prefix length var | last key | crc, in URL-safe base 64
     String save(View view, byte[] prefix, Key last, long nowNanos) {
         pin(view, nowNanos);
-        byte[] cursor = new ByteWriter()
-                .i64(issuer)
+        var out = new ByteWriter();
+        view.head().database().writeTo(out);
+        byte[] cursor = out.i64(issuer)
                 .varLong(view.serial())
                 .varLong(prefix.length)
                 .key(last)
@@ -48,13 +50,16 @@ final class Cursors implements AutoCloseable {
         return Base64.getUrlEncoder().withoutPadding().encodeToString(cursor);
     }
 
-    synchronized Position resume(String cursor, long nowNanos) {
+    /** {@code served} is the database that the node holds now. */
+    synchronized Position resume(String cursor, DatabaseId served, long nowNanos) {
+        DatabaseId database;
         long from;
         long serial;
         int prefixLength;
         Key last;
         try {
             var in = ByteReader.checked(Base64.getUrlDecoder().decode(cursor), "a cursor");
+            database = DatabaseId.read(in);
             from = in.i64();
             serial = in.varLong();
             prefixLength = in.varInt(Limits.KEY_BYTES_MAX);
@@ -62,6 +67,12 @@ final class Cursors implements AutoCloseable {
         } catch (IllegalArgumentException | CinnabarException e) {
             throw new CinnabarException(
                     ErrorCode.BAD_REQUEST, "that is not a cursor; pass the one from the last page unchanged", e);
+        }
+        if (!database.equals(served)) {
+            throw new CinnabarException(
+                    ErrorCode.WRONG_DATABASE,
+                    "the cursor comes from database %s and this node serves %s; list again from the start"
+                            .formatted(database, served));
         }
         Pinned pinned = from == issuer ? views.get(serial) : null;
         if (pinned == null || !pinned.view().tryRetain()) {
@@ -77,9 +88,13 @@ final class Cursors implements AutoCloseable {
         drop(pinned -> nowNanos - pinned.usedNanos() >= IDLE_NANOS);
     }
 
+    void dropAll() {
+        drop(pinned -> true);
+    }
+
     @Override
     public void close() {
-        drop(pinned -> true);
+        dropAll();
     }
 
     private synchronized void pin(View view, long nowNanos) {

@@ -28,6 +28,7 @@ final class IndexWaiters {
     IndexWaiters(Store store) {
         this.store = store;
         store.addListener((head, records) -> release(head.index()));
+        store.onOtherDatabase(this::failAll);
     }
 
     /** Fails with a {@link TimeoutException}. */
@@ -50,14 +51,26 @@ final class IndexWaiters {
         waiting.remove(waiter);
     }
 
+    private void failAll() {
+        take(Long.MAX_VALUE).forEach(future -> future.completeExceptionally(otherDatabase()));
+    }
+
+    static CinnabarException otherDatabase() {
+        return new CinnabarException(
+                ErrorCode.WRONG_DATABASE,
+                "this node changed to another database while the read waited; forget the old one's indexes and read again");
+    }
+
     private void release(long index) {
-        List<CompletableFuture<Void>> due;
-        synchronized (this) {
-            if (waiting.isEmpty()) return;
-            var reached = waiting.headMap(new Waiter(index, Long.MAX_VALUE));
-            due = List.copyOf(reached.values());
-            reached.clear();
-        }
-        due.forEach(future -> future.complete(null));
+        take(index).forEach(future -> future.complete(null));
+    }
+
+    /** Removes those who wait for this index or an earlier one. */
+    private synchronized List<CompletableFuture<Void>> take(long index) {
+        if (waiting.isEmpty()) return List.of();
+        var reached = waiting.headMap(new Waiter(index, Long.MAX_VALUE));
+        List<CompletableFuture<Void>> due = List.copyOf(reached.values());
+        reached.clear();
+        return due;
     }
 }

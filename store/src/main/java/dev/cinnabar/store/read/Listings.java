@@ -36,9 +36,11 @@ final class Listings {
 
     /** Waits for the disk. */
     CompletableFuture<Page> page(ListRequest request) {
+        Head now = store.head();
+        if (now == null) throw Store.noState();
         Cursors.Position from = request.cursor() == null
                 ? new Cursors.Position(store.view(), request.prefix(), null)
-                : cursors.resume(request.cursor(), System.nanoTime());
+                : cursors.resume(request.cursor(), now.database(), System.nanoTime());
         try (View view = from.view()) {
             if (request.prefix().length > 0 && !Arrays.equals(request.prefix(), from.prefix())) {
                 throw new CinnabarException(

@@ -58,6 +58,7 @@ public final class StoreReads implements Reads, AutoCloseable {
         this.committedIndex = committedIndex;
         this.disk = disk;
         listings = new Listings(store, source, budget, cursors);
+        store.onOtherDatabase(cursors::dropAll);
         waiters = new IndexWaiters(store);
         counter = new ReadCounter(meters);
         Threads.every(timer, Duration.ofSeconds(5), "expire cursors", () -> cursors.expire(System.nanoTime()));
@@ -98,11 +99,14 @@ public final class StoreReads implements Reads, AutoCloseable {
     @Override
     public CompletableFuture<Void> awaitConsistent(Duration timeout) {
         long deadline = System.nanoTime() + timeout.toNanos();
+        Head before = store.head();
         CompletableFuture<Void> reached = committedIndex
                 .get()
                 .copy()
                 .orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS)
-                .thenCompose(index -> waiters.await(index, deadline - System.nanoTime()));
+                .thenCompose(index -> isStillIn(before)
+                        ? waiters.await(index, deadline - System.nanoTime())
+                        : failedFuture(IndexWaiters.otherDatabase()));
         return explainTimeout(reached, timeout, "catch up with the root");
     }
 
@@ -120,6 +124,11 @@ public final class StoreReads implements Reads, AutoCloseable {
     public void close() {
         Threads.stop(timer);
         cursors.close();
+    }
+
+    private boolean isStillIn(@Nullable Head before) {
+        Head now = store.head();
+        return before == null || now == null || before.database().equals(now.database());
     }
 
     private CompletableFuture<Void> explainTimeout(CompletableFuture<Void> wait, Duration timeout, String goal) {

@@ -58,6 +58,13 @@ public final class Copy {
         lastKey = last;
     }
 
+    /** Adds notes, as {@link Draft#note} does. */
+    public void addNotes(List<Note> notes) {
+        Draft draft = draft();
+        notes.forEach(note -> draft.note(note.name(), note.bytes()));
+        write(draft);
+    }
+
     /** Applies transactions that the caller has found to follow {@link #head}. */
     public void replay(List<LogRecord> records) {
         Draft draft = draft();

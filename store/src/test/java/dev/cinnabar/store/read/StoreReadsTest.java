@@ -160,13 +160,15 @@ class StoreReadsTest {
                     saved.add(cursors.save(view, new byte[0], Key.of("a"), 0));
                 }
             }
-            assertThatThrownBy(() -> cursors.resume(saved.get(0), 0)).hasMessageContaining("list again");
-            cursors.resume(saved.get(1), 1).view().close();
+            assertThatThrownBy(() -> cursors.resume(saved.get(0), store.head().database(), 0))
+                    .hasMessageContaining("list again");
+            cursors.resume(saved.get(1), store.head().database(), 1).view().close();
 
             cursors.expire(Cursors.IDLE_NANOS);
 
-            cursors.resume(saved.get(1), 1).view().close();
-            assertThatThrownBy(() -> cursors.resume(saved.get(2), 0)).hasMessageContaining("list again");
+            cursors.resume(saved.get(1), store.head().database(), 1).view().close();
+            assertThatThrownBy(() -> cursors.resume(saved.get(2), store.head().database(), 0))
+                    .hasMessageContaining("list again");
             assertThatThrownBy(() -> list("", 1, saved.get(1))).hasMessageContaining("another node");
         }
     }

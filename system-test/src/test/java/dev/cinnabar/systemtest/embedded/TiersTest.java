@@ -198,7 +198,7 @@ class TiersTest extends ClusterFixture {
         Embedded heavy = cluster.start(
                         "heavy",
                         (context, peer) ->
-                                ReplicaNode.start(context, LONG_RETENTION, List.of(root.address()), peer, 300))
+                                ReplicaNode.start(context, LONG_RETENTION, List.of(root.address()), peer, 300, null))
                 .awaitIndex(index);
         Wire wire = cluster.wireTo(heavy);
         Embedded relay = cluster.start("relay", relay(NO_CACHE, settings(1, true), light.address(), wire.address()))

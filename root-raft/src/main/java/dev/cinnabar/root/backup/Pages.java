@@ -1,0 +1,118 @@
+package dev.cinnabar.root.backup;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.Digest;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.store.state.Note;
+import dev.cinnabar.store.state.Row;
+import dev.cinnabar.store.state.StoredValue;
+import dev.cinnabar.store.state.View;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns a view into a backup file, a page at a time: first the preamble, and then one frame each. Between pages it
+ * holds only its place. Confined to one thread, which waits for the disk.
+ */
+final class Pages implements AutoCloseable {
+    /** The only notes that a backup carries. A root works out its others from the keys. */
+    static final byte[] PRODUCER_NOTES = "producer/".getBytes(UTF_8);
+
+    /** About what an entry, a time and a writer's name take. */
+    private static final int ROW_OVERHEAD_BYTES = 64;
+
+    private enum Part {
+        PREAMBLE,
+        START,
+        NOTES,
+        ROWS,
+        NOTHING
+    }
+
+    /** Where a page begins. {@code after} is the name of the last note, or the last key, of this part. */
+    private record Place(long offset, Digest checksum, Part part, byte @Nullable [] after) {}
+
+    private final View view;
+    private final Block.Start start;
+    private final int pageBytes;
+    private Place latest = new Place(0, BackupFormat.FIRST_CHECKSUM, Part.PREAMBLE, null);
+    private Place next = latest;
+
+    /** Takes over {@code view}. A page ends with the row that brings it to {@code pageBytes}, before packing. */
+    Pages(View view, long takenMillis, int pageBytes) {
+        this.view = view;
+        start = new Block.Start(
+                view.head(), takenMillis, ThreadLocalRandom.current().nextLong());
+        this.pageBytes = pageBytes;
+    }
+
+    /** The next page or the latest one again; empty at the end of the file. */
+    byte[] at(long offset) {
+        if (offset != next.offset() && offset != latest.offset()) {
+            throw new CinnabarException(
+                    ErrorCode.BAD_REQUEST,
+                    "this backup goes on at offset %d, not %d; ask for its pages in order"
+                            .formatted(next.offset(), offset));
+        }
+        if (offset == next.offset()) latest = next;
+        return switch (latest.part()) {
+            case PREAMBLE -> advance(BackupFormat.preamble(), latest.checksum(), Part.START, null);
+            case START -> advance(start, Part.NOTES, null);
+            case NOTES -> notesAfter(latest.after());
+            case ROWS -> rowsAfter(latest.after());
+            case NOTHING -> new byte[0];
+        };
+    }
+
+    @Override
+    public void close() {
+        view.close();
+    }
+
+    private byte[] notesAfter(byte @Nullable [] name) {
+        var notes = new ArrayList<Note>();
+        long[] bytes = {0};
+        view.scanNotes(PRODUCER_NOTES, name, (found, note) -> {
+            notes.add(new Note(found, note));
+            bytes[0] += found.length + note.length;
+            return bytes[0] < pageBytes;
+        });
+        if (notes.isEmpty()) return rowsAfter(null);
+        return advance(new Block.Notes(notes), Part.NOTES, last(notes).name());
+    }
+
+    private byte[] rowsAfter(byte @Nullable [] key) {
+        var rows = new ArrayList<Row>();
+        long[] bytes = {0};
+        view.scan(new byte[0], key == null ? null : Key.of(key), row -> {
+            rows.add(row);
+            bytes[0] += ROW_OVERHEAD_BYTES + row.key().length() + row.entry().length();
+            return bytes[0] < pageBytes;
+        });
+        if (rows.isEmpty()) return advance(new Block.End(), Part.NOTHING, null);
+        Iterator<StoredValue> values =
+                view.liveValues(rows.stream().map(Row::ref).toList()).iterator();
+        rows.replaceAll(row -> new Row(row.key(), row.entry(), values.next()));
+        return advance(new Block.Rows(rows), Part.ROWS, last(rows).key().bytes());
+    }
+
+    private byte[] advance(Block block, Part then, byte @Nullable [] after) {
+        BackupFormat.Frame frame = BackupFormat.pack(block, latest.checksum());
+        return advance(frame.bytes(), frame.checksum(), then, after);
+    }
+
+    private byte[] advance(byte[] page, Digest checksum, Part then, byte @Nullable [] after) {
+        next = new Place(latest.offset() + page.length, checksum, then, after);
+        return page;
+    }
+
+    private static <T> T last(List<T> items) {
+        return items.get(items.size() - 1);
+    }
+}
