@@ -1,5 +1,6 @@
 package dev.cinnabar.core;
 
+import java.time.Duration;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +13,7 @@ public final class CinnabarException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
     private final ErrorCode code;
+    private Duration retryAfter = Duration.ofSeconds(1);
 
     public CinnabarException(ErrorCode code, String message) {
         this(code, message, null);
@@ -20,6 +22,17 @@ public final class CinnabarException extends RuntimeException {
     public CinnabarException(ErrorCode code, String message, @Nullable Throwable cause) {
         super(message, cause, true, false);
         this.code = code;
+    }
+
+    public static CinnabarException overQuota(String message, Duration retryAfter) {
+        var refusal = new CinnabarException(ErrorCode.OVER_QUOTA, message);
+        refusal.retryAfter = retryAfter;
+        return refusal;
+    }
+
+    /** How long to wait before a retry, if the code makes one safe. */
+    public Duration retryAfter() {
+        return retryAfter;
     }
 
     public ErrorCode code() {

@@ -17,5 +17,11 @@ public final class Limits {
     /** The name of a node, site or producer, in UTF-8: room for any host name. */
     public static final int NAME_BYTES_MAX = 255;
 
+    /** Each has metrics of its own, and every member keeps them all in memory. */
+    public static final int PRODUCERS_MAX = 1024;
+
+    /** Each prefix has a count of its usage, which every write under it updates. */
+    public static final int PRODUCER_PREFIXES_MAX = 256;
+
     private Limits() {}
 }

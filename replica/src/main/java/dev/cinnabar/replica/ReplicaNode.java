@@ -35,6 +35,8 @@ public final class ReplicaNode implements Node {
     }
 
     /**
+     * Starts a replica. The caller closes the listener and the network, after the node.
+     *
      * @param weight its share of a relay's fetches, beside that relay's other replicas
      * @param adopted a database whose copy replaces any other here, once an upstream holds it
      */

@@ -50,7 +50,7 @@ public final class StoreService implements AutoCloseable {
         this.origin = origin;
         disk = Threads.pool("disk", Math.min(32, 2 * Runtime.getRuntime().availableProcessors()), DISK_QUEUE_MAX);
         reads = new StoreReads(store, values.apply(disk), () -> origin.committedIndex(0), disk, context.meters());
-        upkeep = new Upkeep(store, retention, InstantSource.system());
+        upkeep = new Upkeep(store, context.disk(), retention, InstantSource.system());
         registerMeters(context.meters(), context.disk());
     }
 

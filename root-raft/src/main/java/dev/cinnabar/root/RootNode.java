@@ -2,7 +2,6 @@ package dev.cinnabar.root;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.admin.Administration;
 import dev.cinnabar.core.admin.Backups;
@@ -16,9 +15,11 @@ import dev.cinnabar.replica.ReplicaService;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.root.backup.RootBackups;
+import dev.cinnabar.root.members.RootMembers;
 import dev.cinnabar.root.raft.Group;
 import dev.cinnabar.root.raft.Leader;
 import dev.cinnabar.root.raft.Member;
+import dev.cinnabar.root.raft.Membership;
 import dev.cinnabar.root.raft.SnapshotPolicy;
 import dev.cinnabar.root.state.Applier;
 import dev.cinnabar.store.Store;
@@ -43,13 +44,13 @@ public final class RootNode implements Node, Administration {
 
     private final DataDirectory data;
     private final Store store;
-    private final Group group;
-    private final @Nullable Address raftAddress;
+
     private final ScheduledExecutorService timer = quietTimer();
     private final WritePath writes;
     private final RootBackups backups;
     private final Member member;
     private final RootOrigin origin;
+    private final RootMembers members;
     private final AtomicBoolean closed = new AtomicBoolean();
     private volatile @Nullable ReplicaService replica;
 
@@ -59,18 +60,17 @@ public final class RootNode implements Node, Administration {
             Store store,
             RootSettings settings,
             Group group,
-            @Nullable Address raftAddress,
             SnapshotPolicy snapshots) {
         this.data = data;
         this.store = store;
-        this.group = group;
-        this.raftAddress = raftAddress;
+
         writes = new WritePath(context, store, settings.batchWindow(), timer);
         Applier applier = writes.applier();
-        member = new Member(context, data, store, applier, group, snapshots, timer);
+        member = new Member(context, data, store, applier, writes::now, group, snapshots, timer);
         origin = new RootOrigin(store, member::catchUp, new Newcomer(data, store)::caughtUp, timer);
         backups = new RootBackups(store, origin, timer);
-        gauge("leader", "1 if this member is the leader", () -> isLeader() ? 1 : 0, context);
+        members = new RootMembers(member, context.name(), store, () -> notReady() == null, timer);
+        gauge("leader", "1 if this member is the leader", () -> member.leads() ? 1 : 0, context);
         gauge("leader.known", "1 if this member knows of a leader", () -> member.leader() == null ? 0 : 1, context);
         gauge("term", "The Raft term", member::term, context);
         gauge(
@@ -103,14 +103,13 @@ public final class RootNode implements Node, Administration {
             @Nullable Listener raft,
             @Nullable Listener peer,
             SnapshotPolicy snapshots) {
-        Address raftAddress = raft == null ? null : raft.address();
-        Group group = settings.group(raftAddress);
+        Group group = settings.group(raft == null ? null : raft.address());
         DataDirectory data = DataDirectory.open(context.data(), Role.ROOT);
         Store store = null;
         RootNode node = null;
         try {
             store = new Store(data, context.memoryBytes());
-            node = new RootNode(context, data, store, settings, group, raftAddress, snapshots);
+            node = new RootNode(context, data, store, settings, group, snapshots);
             node.join(raft);
             node.replica = new ReplicaService(context, data, store, retention, node.origin, peer);
             return node;
@@ -147,7 +146,7 @@ public final class RootNode implements Node, Administration {
 
     @Override
     public Members members() {
-        return new Members() {};
+        return members;
     }
 
     @Override
@@ -161,24 +160,23 @@ public final class RootNode implements Node, Administration {
         var details = new LinkedHashMap<String, Object>();
         details.put("leader", leader != null && leader.isSelf());
         details.put("term", member.term());
-        Address leaderAddress = leader == null ? null : group.isAlone() ? raftAddress : leader.address();
-        if (leaderAddress != null) details.put("leader_address", leaderAddress.toString());
-        String notReady = null;
-        if (leader == null)
-            notReady = "no Raft leader is known; most of the root's members must be up and reach each other";
-        else if (origin.freshness().asOfMillis() == 0) notReady = "this member is catching up with the leader";
-        return requireNonNull(replica).status(null, notReady, member.trouble(), details);
+        if (leader != null && !leader.address().equals(Group.NO_ADDRESS))
+            details.put("leader_address", leader.address().toString());
+        String problem = member.room().problem();
+        if (problem == null) problem = member.trouble();
+        return requireNonNull(replica).status(null, notReady(), problem, details);
     }
 
     @Override
     public void close() {
         if (closed.getAndSet(true)) return;
-        writes.close();
+        members.resign();
+        boolean quiet = writes.close();
         backups.close();
         origin.close();
         ReplicaService service = replica;
         if (service != null) service.close();
-        boolean quiet = Threads.stop(timer);
+        quiet &= Threads.stop(timer);
         // A store that is still in use stays open and locked until the process ends.
         if (!member.stop() || !quiet) return;
         store.close();
@@ -193,14 +191,21 @@ public final class RootNode implements Node, Administration {
         });
         Threads.every(timer, TICK, "confirm the leader", origin::refresh);
         Threads.every(timer, TICK, "take a Raft snapshot", member::snapshotIfDue);
+        members.start();
         // Only a long replay outlasts this wait, and the status tells of that.
-        if (group.isAlone())
+        if (member.membership().isAlone())
             origin.committedIndex(0).exceptionally(notYet -> 0L).join();
     }
 
-    private boolean isLeader() {
-        Leader leader = member.leader();
-        return leader != null && leader.isSelf();
+    private @Nullable String notReady() {
+        Membership membership = member.membership();
+        if (!membership.members().contains(membership.self())) {
+            return "this root is not a member, because it is yet to be added or has been removed; stop it, or run `cinnabar member add %s` at a member"
+                    .formatted(membership.self());
+        }
+        if (member.leader() == null)
+            return "no Raft leader is known; most of the root's members must be up and reach each other";
+        return origin.freshness().asOfMillis() == 0 ? "this member is catching up with the leader" : null;
     }
 
     private static void gauge(String name, String description, Supplier<Number> value, NodeContext context) {

@@ -1,68 +1,120 @@
 package dev.cinnabar.root;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.admin.Producers;
+import dev.cinnabar.core.admin.Quota;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.root.expiry.SteadyClock;
+import dev.cinnabar.root.expiry.Timekeeper;
+import dev.cinnabar.root.producer.Account;
+import dev.cinnabar.root.quota.Permits;
+import dev.cinnabar.root.quota.Throttle;
 import dev.cinnabar.root.raft.Leader;
 import dev.cinnabar.root.raft.Member;
 import dev.cinnabar.root.state.Applier;
+import dev.cinnabar.root.state.Command;
+import dev.cinnabar.root.state.Moment;
+import dev.cinnabar.root.usage.Bookkeeper;
 import dev.cinnabar.root.write.Batcher;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 
 /** All that a member does with a write before Raft orders it, and after. */
 final class WritePath {
+    private static final Duration OVERDUE_PERIOD = Duration.ofMillis(250);
+
+    /** The parts that need the member, which in turn needs the applier. */
+    private record Joined(Member member, RootOrigin origin, Throttle throttle, Timekeeper timekeeper) {}
+
     private final Store store;
     private final ScheduledExecutorService timer;
+    private final MeterRegistry meters;
     private final Batcher batcher;
     private final Applier applier;
-    private volatile @Nullable Member member;
-    private volatile @Nullable RootOrigin origin;
+    private final SteadyClock clock;
+    private final Bookkeeper usage;
+    private final Producers producers;
+    private volatile @Nullable Joined joined;
 
     WritePath(NodeContext context, Store store, Duration batchWindow, ScheduledExecutorService timer) {
         this.store = store;
         this.timer = timer;
-        batcher = new Batcher(
-                batchWindow, (leader, batch) -> requireNonNull(member).propose(leader, batch), timer, context.meters());
+        meters = context.meters();
+        batcher = new Batcher(batchWindow, (leader, batch) -> joined().member().propose(leader, batch), timer, meters);
         applier = new Applier(store, batcher::applied);
+        clock = new SteadyClock(System::currentTimeMillis, System::nanoTime, applier.timetable()::mark);
+        usage = new Bookkeeper(
+                store, context.disk(), applier.tallies(), () -> applier.roster().producers(), meters);
+        producers = new RootProducers(applier::roster, this::submit, this::catchUp, usage);
     }
 
     Applier applier() {
         return applier;
     }
 
+    /** The time that a leader gives a batch. */
+    Moment now() {
+        return clock.now();
+    }
+
+    Producers producers() {
+        return producers;
+    }
+
     /** Before the member starts. */
     void start(Member member, RootOrigin origin) {
-        this.member = member;
-        this.origin = origin;
-        Threads.every(timer, Duration.ofMillis(250), "answer overdue writes", batcher::expire);
+        var throttle = new Throttle(new Permits(member, applier::roster), timer, meters);
+        var timekeeper = new Timekeeper(member, clock, applier.timetable(), batcher::submit);
+        joined = new Joined(member, origin, throttle, timekeeper);
+        Threads.every(timer, OVERDUE_PERIOD, "answer overdue writes", batcher::expire);
+        timekeeper.start();
+        usage.start();
     }
 
     void leaderChanged(@Nullable Leader leader) {
         batcher.leaderChanged(leader);
     }
 
-    /** A write can be read at once on the member that took it, so it waits until that member serves reads. */
     CompletableFuture<WriteResult> write(WriteRequest request) {
-        if (!store.isWithheld()) return batcher.write(request);
-        return requireNonNull(origin).committedIndex(0).thenCompose(caughtUp -> batcher.write(request));
+        var command = new Command.Write(request);
+        Account account = applier.roster().named(request.author().name());
+        if (account == null || account.producer().quota().equals(Quota.NONE)) return submit(command);
+        return joined().throttle().awaitTurn(request).thenCompose(turn -> submit(command));
     }
 
-    Producers producers() {
-        return token -> completedFuture(Optional.empty());
-    }
-
-    /** Takes no more writes, and answers those that it has. */
-    void close() {
+    /** Takes no more writes, and answers those that it has. Returns false if some thread may still use the store. */
+    boolean close() {
+        Joined parts = joined;
+        if (parts != null) parts.throttle().close();
+        boolean quiet = parts == null || parts.timekeeper().stop();
         batcher.close();
+        return usage.stop() && quiet;
+    }
+
+    /** A write can be read at once on the member that took it, so it waits until that member serves reads. */
+    private CompletableFuture<WriteResult> submit(Command command) {
+        String shortage = joined().member().room().shortage();
+        if (shortage != null)
+            return failedFuture(new CinnabarException(ErrorCode.NO_SPACE, "nothing was written, because " + shortage));
+        return store.isWithheld() ? catchUp().thenCompose(index -> batcher.submit(command)) : batcher.submit(command);
+    }
+
+    private CompletableFuture<Long> catchUp() {
+        return joined().origin().committedIndex(0);
+    }
+
+    private Joined joined() {
+        return requireNonNull(joined);
     }
 }

@@ -7,6 +7,10 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.root.state.Command;
+import dev.cinnabar.root.state.Moment;
+import dev.cinnabar.root.state.RaftEntry;
+import java.util.Arrays;
 import java.util.List;
 
 /** Short ways to write requests. */
@@ -27,5 +31,11 @@ public final class Requests {
 
     public static WriteRequest writeIf(String key, long version, Op... ops) {
         return new WriteRequest(List.of(new Condition(Key.of(key), version)), List.of(ops));
+    }
+
+    public static RaftEntry.Batch batch(long timeMillis, WriteRequest... requests) {
+        List<Command> writes =
+                Arrays.stream(requests).<Command>map(Command.Write::new).toList();
+        return new RaftEntry.Batch(1, new Moment(timeMillis, timeMillis), writes);
     }
 }

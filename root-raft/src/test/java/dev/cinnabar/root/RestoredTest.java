@@ -55,6 +55,25 @@ class RestoredTest {
         }
     }
 
+    @Test
+    void aMemberThatWasRestoredForAnotherGroupIsKeptOut() throws IOException {
+        try (var cluster = TestCluster.ofThree(directory)) {
+            for (TestMember member : cluster.members) restore(member, "old");
+            TestMember lone = cluster.members.get(0);
+            lone.start(List.of());
+            lone.write(write(put("new", "alone")));
+            cluster.members.subList(1, 3).forEach(cluster::start);
+
+            TestMember other = cluster.members.get(1);
+            other.write(write(put("new", "together")));
+            TestMember.eventually()
+                    .until(() -> cluster.members.stream()
+                            .anyMatch(member ->
+                                    String.valueOf(member.status().problem()).contains("for a group of one; restore")));
+            assertThat(lone.read("new")).isEqualTo("alone");
+        }
+    }
+
     /** Leaves what {@code cinnabar restore} does. */
     private static void restore(TestMember member, String value) throws IOException {
         try (var data = DataDirectory.open(member.data, Role.ROOT);

@@ -8,6 +8,7 @@ import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.admin.Administration;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.Reads;
@@ -69,6 +70,15 @@ final class TestMember implements AutoCloseable {
         meters = new SimpleMeterRegistry();
         var context = new NodeContext("root", data, 8 << 20, new DiskSpace(data, null), network, meters, fatal::add);
         node = RootNode.start(context, RETENTION, settings, raft, null, snapshots);
+    }
+
+    /** As with {@code --join}. */
+    void startJoining() {
+        start(new RootSettings(Duration.ZERO, List.of(), true), SnapshotPolicy.DEFAULT);
+    }
+
+    Administration administration() {
+        return node;
     }
 
     void stop() {

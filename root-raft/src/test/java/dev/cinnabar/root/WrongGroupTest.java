@@ -12,8 +12,6 @@ import dev.cinnabar.store.files.DurableFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -62,13 +60,14 @@ class WrongGroupTest {
         try (var cluster = TestCluster.ofThree(directory).startAll()) {
             TestMember member = cluster.members.get(0);
             member.stop();
-            assertThatThrownBy(() -> member.start(List.of()))
-                    .hasMessageContaining("it was made for --raft " + member.address())
-                    .hasMessageContaining("not for a group of one");
-
-            var reordered = new ArrayList<>(cluster.addresses());
-            Collections.reverse(reordered);
-            member.start(reordered);
+            try (var moved = new TestMember(member.data, "127.0.0.1")) {
+                assertThatThrownBy(() -> moved.start(List.of()))
+                        .hasMessageContaining("it was made for --raft " + member.address())
+                        .hasMessageContaining("not for --raft " + moved.address());
+            }
+            // The log, not the flag, says who the members are.
+            member.start(List.of());
+            assertThat(member.administration().members().list().join()).hasSize(3);
             assertThat(member.write(write(put("a", "1"))).index()).isEqualTo(1);
         }
     }

@@ -2,6 +2,7 @@ package dev.cinnabar.store;
 
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.memory.KeyFilter;
 import dev.cinnabar.store.state.Retention;
 import dev.cinnabar.store.state.View;
@@ -20,13 +21,15 @@ public final class Upkeep implements AutoCloseable {
     private static final int KEYS_PER_SCAN = 16_384;
 
     private final Store store;
+    private final DiskSpace disk;
     private final Retention retention;
     private final InstantSource clock;
     private final ScheduledExecutorService syncing = Threads.timer("sync");
     private final ScheduledExecutorService tidying = Threads.timer("upkeep");
     private final HistoryClock history;
 
-    public Upkeep(Store store, Retention retention, InstantSource clock) {
+    public Upkeep(Store store, DiskSpace disk, Retention retention, InstantSource clock) {
+        this.disk = disk;
         this.store = store;
         this.retention = retention;
         this.clock = clock;
@@ -45,7 +48,8 @@ public final class Upkeep implements AutoCloseable {
         long historyBefore = history.prunableBefore(now, head.timeMillis());
         long logBefore = now - retention.log().toMillis();
         boolean more = true;
-        while (more && !tidying.isShutdown()) more = store.prune(historyBefore, logBefore, retention.logBytes());
+        while (more && !tidying.isShutdown() && disk.hasRoomToFinish(0))
+            more = store.prune(historyBefore, logBefore, retention.logBytes());
     }
 
     /** Each part of the scan takes a new view: a key written meanwhile reaches the filter through its commit. */

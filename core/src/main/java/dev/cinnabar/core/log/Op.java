@@ -21,6 +21,10 @@ public sealed interface Op {
             return new Put(key, flags, deadlineMillis, value.length, Digest.of(value), value);
         }
 
+        public Put until(long deadlineMillis) {
+            return new Put(key, flags, deadlineMillis, length, digest, body);
+        }
+
         /** The directory entry that this put makes at {@code index}. */
         public Entry entryAt(long index) {
             return new Entry(index, length, flags, deadlineMillis, digest.fingerprint());

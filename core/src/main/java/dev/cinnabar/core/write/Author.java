@@ -13,6 +13,9 @@ public record Author(String name, long tokenId) {
     /** The holder of the admin token. No producer may have this name. */
     public static final Author ADMIN = new Author("admin", 0);
 
+    /** What the deletes of expired keys record. No producer's name has parentheses. */
+    public static final String EXPIRY_NAME = "(expiry)";
+
     /** Only a producer is held to prefixes and quotas. */
     public boolean isProducer() {
         return !name.equals(ANYONE.name) && !name.equals(ADMIN.name);

@@ -2,15 +2,25 @@ package dev.cinnabar.core.write;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.log.Op;
 import java.util.List;
+import java.util.Map;
 
 /**
  * Ops to apply together if every condition holds. The last op on a key wins. An instance is always
  * within {@link Limits}, and its puts have bodies.
+ *
+ * @param expiries for the last put on each key that has one. The root turns them into the puts' deadlines
+ * @param idempotencyKey names the request among its author's, so that a repeat is not applied again; or empty
  */
-public record WriteRequest(List<Condition> conditions, List<Op> ops) {
+public record WriteRequest(
+        List<Condition> conditions, List<Op> ops, Map<Key, Expiry> expiries, Author author, String idempotencyKey) {
+    public WriteRequest(List<Condition> conditions, List<Op> ops) {
+        this(conditions, ops, Map.of(), Author.ANYONE, "");
+    }
+
     public WriteRequest {
         if (ops.size() > Limits.TRANSACTION_OPS_MAX || conditions.size() > Limits.TRANSACTION_OPS_MAX) {
             throw tooLarge("a transaction takes at most %d ops and as many conditions; split it"
@@ -29,6 +39,15 @@ public record WriteRequest(List<Condition> conditions, List<Op> ops) {
         }
         conditions = List.copyOf(conditions);
         ops = List.copyOf(ops);
+        expiries = Map.copyOf(expiries);
+    }
+
+    public WriteRequest expiring(Map<Key, Expiry> expiries) {
+        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey);
+    }
+
+    public WriteRequest by(Author author, String idempotencyKey) {
+        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey);
     }
 
     /** The bytes of its keys and values. */

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.Durations;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.gateway.json.Names;
@@ -11,7 +12,6 @@ import java.time.Duration;
 import java.util.Base64;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +19,6 @@ import org.jspecify.annotations.Nullable;
 final class Query {
     private static final Query EMPTY = new Query(Map.of());
     private static final Pattern DIGITS = Pattern.compile("[0-9]{1,19}");
-    private static final Pattern DURATION = Pattern.compile("([0-9]{1,9})(ms|s|m)");
 
     private final Map<String, byte[]> values;
 
@@ -83,15 +82,11 @@ final class Query {
     Duration duration(String name, Duration max, Duration otherwise) {
         String text = text(name);
         if (text == null) return otherwise;
-        Matcher parts = DURATION.matcher(text);
-        if (parts.matches()) {
-            long count = Long.parseLong(parts.group(1));
-            Duration duration = switch (parts.group(2)) {
-                case "ms" -> Duration.ofMillis(count);
-                case "s" -> Duration.ofSeconds(count);
-                default -> Duration.ofMinutes(count);
-            };
+        try {
+            Duration duration = Durations.parse(text);
             if (duration.compareTo(max) <= 0) return duration;
+        } catch (CinnabarException notADuration) {
+            // It is refused in the same words as one that is too long.
         }
         throw invalid(name, "must be a duration such as 500ms or 5s, and at most " + max.toMinutes() + "m");
     }
@@ -102,9 +97,6 @@ final class Query {
     }
 
     private static CinnabarException unknown(String name, Route route) {
-        if (route.access() == Route.Access.WRITE && Names.asksForExpiry(name)) {
-            return Names.unsupported(name, "key expiry");
-        }
         if (route.access() == Route.Access.READ && name.equals("at")) {
             return Names.unsupported(name, "reads of the past");
         }

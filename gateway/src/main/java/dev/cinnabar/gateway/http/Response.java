@@ -39,7 +39,11 @@ final class Response {
     }
 
     static Response json(byte[] json) {
-        return of(HttpResponseStatus.OK, JSON, json, 0, json.length);
+        return json(HttpResponseStatus.OK, json);
+    }
+
+    static Response json(HttpResponseStatus status, byte[] json) {
+        return of(status, JSON, json, 0, json.length);
     }
 
     /** JSON that is written later, off the event loop if it is large. Not for HEAD, which needs the true length. */
@@ -61,6 +65,11 @@ final class Response {
     }
 
     static Response error(ErrorCode code, String message) {
+        return failure(new CinnabarException(code, message));
+    }
+
+    private static Response refusal(CinnabarException why) {
+        ErrorCode code = why.code();
         HttpResponseStatus status = switch (code) {
             case BAD_REQUEST -> HttpResponseStatus.BAD_REQUEST;
             case UNAUTHORIZED -> HttpResponseStatus.UNAUTHORIZED;
@@ -75,14 +84,17 @@ final class Response {
             case UNAVAILABLE, OVERLOADED, OUTCOME_UNKNOWN, DAMAGED, CANNOT_START ->
                 HttpResponseStatus.SERVICE_UNAVAILABLE;
         };
-        Response response = error(status, code.name().toLowerCase(Locale.ROOT), message);
+        Response response = error(status, code.name().toLowerCase(Locale.ROOT), CinnabarException.describe(why));
         if (code == ErrorCode.UNAUTHORIZED) return response.header("WWW-Authenticate", "Bearer");
-        boolean retryIsSafe = code == ErrorCode.UNAVAILABLE || code == ErrorCode.OVERLOADED;
-        return retryIsSafe ? response.header("Retry-After", "1") : response;
+        boolean retryIsSafe =
+                code == ErrorCode.UNAVAILABLE || code == ErrorCode.OVERLOADED || code == ErrorCode.OVER_QUOTA;
+        return retryIsSafe
+                ? response.header("Retry-After", Long.toString(why.retryAfter().toSeconds()))
+                : response;
     }
 
     static Response failure(Throwable failure) {
-        if (failure instanceof CinnabarException known) return error(known.code(), CinnabarException.describe(known));
+        if (failure instanceof CinnabarException known) return refusal(known);
         LOG.error("an HTTP request failed unexpectedly", failure);
         return error(
                 HttpResponseStatus.INTERNAL_SERVER_ERROR, "internal", "the node met a fault of its own; see its log");

@@ -7,6 +7,8 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.Condition;
+import dev.cinnabar.core.write.Expiry;
+import dev.cinnabar.core.write.IdempotencyKey;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.Writes;
 import dev.cinnabar.gateway.json.Answers;
@@ -14,6 +16,7 @@ import dev.cinnabar.gateway.json.Requests;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** Puts, deletes and transactions, on a root. */
@@ -32,7 +35,13 @@ final class WriteEndpoints {
     List<Route> routes() {
         var access = Route.Access.WRITE;
         return List.of(
-                new Route(HttpMethod.PUT, Route.KEY_PATH, access, List.of("flags"), Limits.VALUE_BYTES_MAX, this::put),
+                new Route(
+                        HttpMethod.PUT,
+                        Route.KEY_PATH,
+                        access,
+                        List.of("flags", "ttl", "expires_at"),
+                        Limits.VALUE_BYTES_MAX,
+                        this::put),
                 new Route(HttpMethod.DELETE, Route.KEY_PATH, access, List.of(), 0, this::delete),
                 new Route(
                         HttpMethod.POST, TXN_PATH, access, List.of(), Limits.TRANSACTION_BYTES_MAX, this::transaction));
@@ -47,12 +56,16 @@ final class WriteEndpoints {
         int flags = (int) request.query().number("flags", 0, Requests.FLAGS_MAX, 0);
         List<Condition> conditions = EntityTags.conditions(request, key);
         Op put = Op.Put.of(key, request.body().bytes(), flags, Entry.NO_DEADLINE);
-        return write(new WriteRequest(conditions, List.of(put)));
+        var write = new WriteRequest(conditions, List.of(put));
+        // A space was the plus of a time zone, which nobody escaped.
+        String expiresAt = request.query().text("expires_at");
+        Expiry expiry = Expiry.of(request.query().text("ttl"), expiresAt == null ? null : expiresAt.replace(' ', '+'));
+        return write(request, expiry == null ? write : write.expiring(Map.of(key, expiry)));
     }
 
     CompletableFuture<Response> delete(Request request) {
         Key key = request.target().key();
-        return write(new WriteRequest(EntityTags.conditions(request, key), List.of(new Op.Delete(key))));
+        return write(request, new WriteRequest(EntityTags.conditions(request, key), List.of(new Op.Delete(key))));
     }
 
     CompletableFuture<Response> transaction(Request request) {
@@ -60,11 +73,16 @@ final class WriteEndpoints {
         WriteRequest write = Requests.transaction(request.body().stream());
         long parts = (long) write.conditions().size() + write.ops().size();
         request.body().holdAtLeast(parts * OP_OVERHEAD_BYTES);
-        return write(write);
+        return write(request, write);
     }
 
-    private CompletableFuture<Response> write(WriteRequest request) {
-        return writes.write(request)
+    private CompletableFuture<Response> write(Request request, WriteRequest write) {
+        return writes.write(write.by(request.author(), idempotencyKey(request)))
                 .thenApply(result -> Response.json(Answers.written(result)).at(result.database(), result.index()));
+    }
+
+    private static String idempotencyKey(Request request) {
+        String key = request.header(IdempotencyKey.HEADER);
+        return key == null ? "" : IdempotencyKey.require(key);
     }
 }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteFeature;
+import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Item;
@@ -17,6 +18,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.TreeMap;
@@ -95,6 +97,11 @@ public final class Answers {
                 bytesField(json, "key", item.key().bytes());
                 json.writeNumberField("version", item.entry().version());
                 json.writeNumberField("size", item.entry().length());
+                if (item.entry().deadlineMillis() != Entry.NO_DEADLINE) {
+                    json.writeStringField(
+                            "expires_at",
+                            Instant.ofEpochMilli(item.entry().deadlineMillis()).toString());
+                }
                 if (item.value() != null) {
                     json.writeNumberField(
                             "flags", Integer.toUnsignedLong(item.entry().flags()));
@@ -154,8 +161,12 @@ public final class Answers {
         }
     }
 
+    static boolean isText(byte[] bytes) {
+        return ByteBufUtil.isText(Unpooled.wrappedBuffer(bytes), UTF_8);
+    }
+
     static void bytesField(JsonGenerator json, String name, byte[] bytes) throws IOException {
-        if (ByteBufUtil.isText(Unpooled.wrappedBuffer(bytes), UTF_8)) {
+        if (isText(bytes)) {
             json.writeFieldName(name);
             json.writeUTF8String(bytes, 0, bytes.length);
         } else {

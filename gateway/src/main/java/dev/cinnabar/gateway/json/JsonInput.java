@@ -100,6 +100,19 @@ final class JsonInput {
         return string(ErrorCode.BAD_REQUEST, "is far too long");
     }
 
+    /** A string, or a whole number as it is written. */
+    String stringOrNumber() throws IOException {
+        return parser.hasToken(JsonToken.VALUE_NUMBER_INT) ? parser.getText() : string();
+    }
+
+    boolean isNull() {
+        return parser.hasToken(JsonToken.VALUE_NULL);
+    }
+
+    byte[] prefix(boolean base64) throws IOException {
+        return bytes(string(), base64);
+    }
+
     Key key(boolean base64) throws IOException {
         String limit = "must have 1 to " + Limits.KEY_BYTES_MAX + " bytes";
         byte[] bytes = bytes(string(ErrorCode.BAD_REQUEST, limit), base64);
@@ -176,10 +189,7 @@ final class JsonInput {
             if (parser.nextToken() == JsonToken.END_OBJECT) return false;
             name = parser.currentName();
             int position = known.indexOf(name);
-            if (position < 0) {
-                boolean expiry = Names.asksForExpiry(name) && known.contains("value");
-                throw expiry ? Names.unsupported(name, "key expiry") : Names.unknown("field", name, known);
-            }
+            if (position < 0) throw Names.unknown("field", name, known);
             if ((seen & (1 << position)) != 0) throw Names.repeated("field", name);
             seen |= 1 << position;
             parser.nextToken();

@@ -28,10 +28,6 @@ public final class Names {
                 ErrorCode.BAD_REQUEST, "the " + what + " " + Text.quote(name) + " is given twice; give it once");
     }
 
-    public static boolean asksForExpiry(String name) {
-        return name.equals("ttl") || name.equals("expires_at");
-    }
-
     public static CinnabarException unsupported(String name, String feature) {
         return new CinnabarException(
                 ErrorCode.BAD_REQUEST, "this release does not support " + feature + "; leave out " + Text.quote(name));

@@ -6,12 +6,17 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.log.Op;
+import dev.cinnabar.core.write.Author;
 import dev.cinnabar.core.write.Condition;
+import dev.cinnabar.core.write.Expiry;
 import dev.cinnabar.core.write.WriteRequest;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Reads request bodies. Anything amiss is a {@link CinnabarException} that says where. */
 public final class Requests {
@@ -21,7 +26,8 @@ public final class Requests {
 
     private static final List<String> TRANSACTION = List.of("if", "ops");
     private static final List<String> CONDITION = List.of("key", "key_base64", "version");
-    private static final List<String> OP = List.of("op", "key", "key_base64", "value", "value_base64", "flags");
+    private static final List<String> OP =
+            List.of("op", "key", "key_base64", "value", "value_base64", "flags", "ttl", "expires_at");
     private static final List<String> OP_KINDS = List.of("put", "delete");
     private static final List<String> KEYS = List.of("keys", "keys_base64");
     private static final List<String> KEY = List.of("key", "key_base64");
@@ -33,12 +39,13 @@ public final class Requests {
         return JsonInput.read(body, in -> {
             List<Condition> conditions = List.of();
             List<Op> ops = null;
+            var expiries = new HashMap<Key, Expiry>();
             for (var fields = in.object(TRANSACTION); fields.next(); ) {
                 if (fields.name().equals("if")) conditions = list(in, "conditions", Requests::condition);
-                else ops = list(in, "ops", Requests::op);
+                else ops = list(in, "ops", element -> op(element, expiries));
             }
             if (ops == null) throw in.invalid("needs \"ops\"");
-            return new WriteRequest(conditions, ops);
+            return new WriteRequest(conditions, ops, expiries, Author.ANYONE, "");
         });
     }
 
@@ -94,27 +101,44 @@ public final class Requests {
         return new Condition(key, version);
     }
 
-    private static Op op(JsonInput in) throws IOException {
+    /** Leaves in {@code expiries} what this op says of its key, in place of what an earlier one did. */
+    private static Op op(JsonInput in, Map<Key, Expiry> expiries) throws IOException {
         String kind = null;
         Key key = null;
         byte[] value = null;
         Long flags = null;
+        String ttl = null;
+        String expiresAt = null;
         for (var fields = in.object(OP); fields.next(); ) {
             switch (fields.name()) {
                 case "op" -> kind = in.string();
                 case "key", "key_base64" -> key = fields.key(key);
                 case "value", "value_base64" -> value = fields.value(value);
+                case "ttl" -> ttl = in.stringOrNumber();
+                case "expires_at" -> expiresAt = in.stringOrNumber();
                 default -> flags = in.number(FLAGS_MAX);
             }
         }
         if (kind == null) throw in.invalid("needs \"op\": put or delete");
         if (!OP_KINDS.contains(kind)) throw Names.unknown("op", kind, OP_KINDS);
         if (key == null) throw in.invalid("needs \"key\"");
+        Expiry expiry = expiry(in, ttl, expiresAt);
+        if (expiry == null) expiries.remove(key);
+        else expiries.put(key, expiry);
         if (kind.equals("delete")) {
-            if (value != null || flags != null) throw in.invalid("is a delete, which takes no value or flags");
+            if (value != null || flags != null || expiry != null)
+                throw in.invalid("is a delete, which takes no value, flags or expiry");
             return new Op.Delete(key);
         }
         if (value == null) throw in.invalid("needs \"value\"");
         return Op.Put.of(key, value, flags == null ? 0 : flags.intValue(), Entry.NO_DEADLINE);
+    }
+
+    private static @Nullable Expiry expiry(JsonInput in, @Nullable String ttl, @Nullable String expiresAt) {
+        try {
+            return Expiry.of(ttl, expiresAt);
+        } catch (CinnabarException e) {
+            throw in.invalid("has a wrong expiry: " + e.getMessage());
+        }
     }
 }

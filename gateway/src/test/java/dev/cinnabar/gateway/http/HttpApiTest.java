@@ -212,7 +212,7 @@ class HttpApiTest {
             /v1/txn | {'ops':[{'value':'\\udc00\\ud800'}]}          | half a surrogate pair
             /v1/txn | {'ops':[{'value_base64':'!'}]}                | is not base64
             /v1/txn | {'ops':[{'flags':4294967296}]}                | from 0 to 4294967295
-            /v1/txn | {'ops':[{'ttl':'5s'}]}                        | does not support key expiry
+            /v1/txn | {'ops':[{'op':'put','key':'a','ttl':5}]}      | is not a duration
             /v1/get | {'key':['a']}                                 | did you mean 'keys'?
             /v1/get | {'keys':['a',7]}                              | /keys/1 must be a string
             /v1/get | {}                                            | needs 'keys'
@@ -233,8 +233,9 @@ class HttpApiTest {
             GET | /v1/kv/a?timeout=6m                | at most 5m
             GET | /v1/kv/a?database=7                | no database id
             GET | /v1/kv/a?at=1                      | does not support reads of the past
-            PUT | /v1/kv/a?ttl=1s                    | does not support key expiry
-            PUT | /v1/kv/a?expires_at=1              | does not support key expiry
+            PUT | /v1/kv/a?ttl=0s                    | at least 1ms
+            PUT | /v1/kv/a?expires_at=1900000000000  | seconds since 1970
+            PUT | /v1/kv/a?expires_at=1&ttl=1s       | give only one
             PUT | /v1/kv/a?flags=-1                  | whole number
             GET | /v1/list?limit=10001               | from 1 to 10000
             GET | /v1/list?prefix=a&prefix_base64=YQ | give only one

@@ -3,6 +3,8 @@ package dev.cinnabar.ops.api;
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import dev.cinnabar.ops.text.RawText;
 import java.util.Base64;
+import java.util.List;
+import java.util.stream.Collectors;
 
 /** Builds one flat JSON object. */
 public final class JsonLine {
@@ -19,6 +21,15 @@ public final class JsonLine {
     public JsonLine text(String name, String text) {
         JsonStringEncoder.getInstance().quoteAsString(text, field(name).append('"'));
         json.append('"');
+        return this;
+    }
+
+    public JsonLine base64s(String name, List<byte[]> all) {
+        field(name)
+                .append(all.stream()
+                        .map(Base64.getEncoder()::encodeToString)
+                        .map(text -> '"' + text + '"')
+                        .collect(Collectors.joining(",", "[", "]")));
         return this;
     }
 

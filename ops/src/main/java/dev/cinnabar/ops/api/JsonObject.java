@@ -64,6 +64,26 @@ public final class JsonObject {
                 .orElseGet(() -> Base64.getDecoder().decode(field(name + "_base64", String.class)));
     }
 
+    /** From the array {@code name}, and its twin {@code name_base64} if there is one. */
+    public List<byte[]> byteStrings(String name) {
+        var all = new ArrayList<byte[]>();
+        List<?> texts = field(name, List.class);
+        for (Object text : texts) all.add(text.toString().getBytes(UTF_8));
+        if (fields.get(name + "_base64") instanceof List<?> encoded) {
+            for (Object text : encoded) all.add(Base64.getDecoder().decode(text.toString()));
+        }
+        return all;
+    }
+
+    /** False for a field that is null. */
+    public boolean has(String name) {
+        return fields.get(name) != null;
+    }
+
+    public JsonObject object(String name) {
+        return field(name, JsonObject.class);
+    }
+
     public List<JsonObject> objects(String name) {
         List<?> items = field(name, List.class);
         return items.stream().map(JsonObject.class::cast).toList();

@@ -5,27 +5,34 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
-import dev.cinnabar.core.write.Condition;
+import dev.cinnabar.core.write.Expiry;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A node's HTTP API. A request is repeated only when the node has answered that it did nothing, as it
- * does during an election. A write that may have been committed fails with {@code OUTCOME_UNKNOWN}.
+ * A node's HTTP API. A request is repeated when the node has answered that it did nothing, as it does during an
+ * election. A write of keys carries an idempotency key, so it is also repeated while its outcome is unknown. If that
+ * lasts, it fails with {@code OUTCOME_UNKNOWN}.
  */
 public final class NodeClient {
     /** Lets the node's own account of a timeout arrive before the client gives up. */
     private static final Duration ANSWER_GRACE = Duration.ofSeconds(2);
 
     private static final long RETRY_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+    /** After these the node has done nothing, and may soon take the same request. */
+    private static final Set<ErrorCode> PASSING =
+            Set.of(ErrorCode.UNAVAILABLE, ErrorCode.OVERLOADED, ErrorCode.OVER_QUOTA);
+
     private static final int PAGE_ITEMS = 2000;
     private static final Exchange STATUS = Exchange.read("/v1/status");
 
@@ -37,19 +44,23 @@ public final class NodeClient {
         this.timeout = timeout;
     }
 
-    /** {@code ifVersion} is the version that the key must have, 0 for absent, or null for no condition. */
-    public Written put(Key key, byte[] value, long flags, @Nullable Long ifVersion) {
-        return write("PUT", keyPath(key) + "?flags=" + flags, condition(ifVersion), value);
+    public Written put(Key key, byte[] value, long flags, @Nullable Expiry expiry, Terms terms) {
+        String query = "?flags=" + flags;
+        if (expiry instanceof Expiry.After after) query += "&ttl=" + after.ttl().toMillis() + "ms";
+        if (expiry instanceof Expiry.At at) query += "&expires_at=" + at.deadline();
+        return write(new Exchange("PUT", keyPath(key) + query, terms.headers(), value));
     }
 
-    public Written delete(Key key, @Nullable Long ifVersion) {
-        return write("DELETE", keyPath(key), condition(ifVersion), new byte[0]);
+    public Written delete(Key key, Terms terms) {
+        return write(new Exchange("DELETE", keyPath(key), terms.headers(), new byte[0]));
     }
 
     /** Commits the ops, each a JSON object, together. */
     public Written transact(List<String> ops) {
         String body = "{\"ops\":[" + String.join(",", ops) + "]}";
-        return write("POST", "/v1/txn", Map.of("Content-Type", "application/json"), body.getBytes(UTF_8));
+        var headers = new HashMap<>(Terms.of(null, null).headers());
+        headers.put("Content-Type", "application/json");
+        return write(new Exchange("POST", "/v1/txn", headers, body.getBytes(UTF_8)));
     }
 
     /** Empty only if the node says that the key is absent. */
@@ -86,17 +97,32 @@ public final class NodeClient {
 
     /** The body of the answer to a request of any route. {@code json} is null in a request that only reads. */
     public byte[] call(String method, String target, @Nullable String json) {
-        var request = json == null
-                ? new Exchange(method, target, Map.of(), null)
-                : new Exchange(method, target, Map.of("Content-Type", "application/json"), json.getBytes(UTF_8));
+        return call(method, target, Map.of(), json);
+    }
+
+    public byte[] call(String method, String target, Map<String, String> headers, @Nullable String json) {
+        var all = new HashMap<>(headers);
+        if (json != null) all.put("Content-Type", "application/json");
+        var request = new Exchange(method, target, all, json == null ? null : json.getBytes(UTF_8));
         Exchange.Reply reply = send(request);
-        if (reply.status() != 200) throw failure(request, reply);
+        if (reply.status() != 200 && reply.status() != 202) throw failure(request, reply);
         return reply.body();
     }
 
-    private Written write(String method, String target, Map<String, String> headers, byte[] body) {
-        JsonObject answer = json(new Exchange(method, target, headers, body));
-        return new Written(answer.number("index"), answer.truth("changed"));
+    private Written write(Exchange request) {
+        long deadlineNanos = System.nanoTime() + timeout.toNanos();
+        CinnabarException doubt = null;
+        while (true) {
+            try {
+                JsonObject answer = parse(request, send(request, deadlineNanos));
+                return new Written(answer.number("index"), answer.truth("changed"));
+            } catch (CinnabarException e) {
+                if (doubt == null && e.code() == ErrorCode.OUTCOME_UNKNOWN) doubt = e;
+                // Of the refusals, only a failed condition speaks for the earlier attempts too.
+                if (doubt == null || e.code() == ErrorCode.CONDITION_FAILED) throw e;
+                if (!pause(deadlineNanos)) throw doubt;
+            }
+        }
     }
 
     private JsonObject json(Exchange request) {
@@ -109,15 +135,22 @@ public final class NodeClient {
     }
 
     private Exchange.Reply send(Exchange request) {
-        long deadlineNanos = System.nanoTime() + timeout.toNanos();
+        return send(request, System.nanoTime() + timeout.toNanos());
+    }
+
+    private Exchange.Reply send(Exchange request, long deadlineNanos) {
         while (true) {
             Exchange.Reply reply = request.send(remote, timeout.plus(ANSWER_GRACE));
             if (reply.status() != 503 && reply.status() != 429) return reply;
-            ErrorCode code = failure(request, reply).code();
-            boolean didNothing = code == ErrorCode.UNAVAILABLE || code == ErrorCode.OVERLOADED;
-            if (!didNothing || deadlineNanos - System.nanoTime() < RETRY_PAUSE_NANOS) return reply;
-            LockSupport.parkNanos(RETRY_PAUSE_NANOS);
+            if (!PASSING.contains(failure(request, reply).code()) || !pause(deadlineNanos)) return reply;
         }
+    }
+
+    /** False, at once, if there is no time for another attempt. */
+    private static boolean pause(long deadlineNanos) {
+        if (deadlineNanos - System.nanoTime() < RETRY_PAUSE_NANOS) return false;
+        LockSupport.parkNanos(RETRY_PAUSE_NANOS);
+        return true;
     }
 
     private CinnabarException failure(Exchange request, Exchange.Reply reply) {
@@ -139,11 +172,6 @@ public final class NodeClient {
         return "timeout=" + timeout.toMillis() + "ms"
                 + (freshness.minIndex() > 0 ? "&min_index=" + freshness.minIndex() : "")
                 + (freshness.consistent() ? "&consistent=true" : "");
-    }
-
-    private static Map<String, String> condition(@Nullable Long version) {
-        if (version == null) return Map.of();
-        return version == Condition.ABSENT ? Map.of("If-None-Match", "*") : Map.of("If-Match", "\"" + version + "\"");
     }
 
     private static String keyPath(Key key) {

@@ -57,8 +57,9 @@ public final class Download {
         try {
             long offset = 0;
             long keys = 0;
-            for (byte[] page; (page = page(path, offset)).length > 0; offset += page.length) {
+            for (byte[] page = page(path, 0); page.length > 0; page = page(path, offset)) {
                 out.write(page);
+                offset += page.length;
                 keys += BackupFormat.keysIn(page);
                 progress.accept(keys);
             }

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** What every client command has: a node to ask, and a terminal to answer on. */
@@ -52,6 +53,10 @@ abstract class ClientCommand implements Runnable {
         // Once, because a token may come through a pipe.
         if (remote == null) remote = access.remote(url, spec.commandLine());
         return new NodeClient(remote, timeout);
+    }
+
+    ParameterException wrong(String message) {
+        return new ParameterException(spec.commandLine(), message);
     }
 
     /** The key that an argument spells, byte for byte. */

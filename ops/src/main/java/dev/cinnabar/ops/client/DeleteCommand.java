@@ -22,6 +22,6 @@ public final class DeleteCommand extends ClientCommand {
 
     @Override
     public void run() {
-        terminal.println(write.report(node().delete(key(key), write.ifVersion)));
+        terminal.println(write.perform(write.ifVersion, terms -> node().delete(key(key), terms)));
     }
 }

@@ -3,6 +3,7 @@ package dev.cinnabar.ops.client;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.ops.api.JsonLine;
+import dev.cinnabar.ops.api.Written;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.text.FileTrouble;
 import dev.cinnabar.ops.text.Terminal;
@@ -12,6 +13,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -20,11 +24,14 @@ import picocli.CommandLine.Parameters;
         name = "import",
         description = {
             "Write keys from a JSON Lines file, at a root.",
-            "Each line is like {\"key\":\"a\",\"value\":\"b\"}, and may have \"flags\". Bytes that are not UTF-8 go in"
+            "Each line is like {\"key\":\"a\",\"value\":\"b\"}, and may have \"flags\", and \"ttl\" or \"expires_at\"."
+                    + " Bytes that are not UTF-8 go in"
                     + " \"key_base64\" and \"value_base64\". A file is checked before anything is written."
         },
         footer = {"  cinnabar import dns.jsonl", "  gunzip < dns.jsonl.gz | cinnabar import -"})
 public final class ImportCommand extends ClientCommand {
+    private static final Duration QUOTA_WAIT = Duration.ofMinutes(20);
+
     @Parameters(paramLabel = "FILE", converter = Values.File.class, description = "The file, or - for standard input.")
     Path path;
 
@@ -66,7 +73,7 @@ public final class ImportCommand extends ClientCommand {
     }
 
     private void write(ImportFile file, long bytes) {
-        var work = new Import(file, node()::transact);
+        var work = new Import(file, this::transact);
         Runtime.getRuntime().addShutdownHook(new Thread(() -> terminal.complain("interrupted. " + work.stop())));
         work.run(() -> terminal.progress(() -> "imported " + work.records() + " records" + share(file, bytes)));
         terminal.println(
@@ -76,6 +83,20 @@ public final class ImportCommand extends ClientCommand {
                                 .number("index", work.index())
                                 .toString()
                         : "imported=" + work.records() + " index=" + work.index());
+    }
+
+    /** A batch can use up many seconds of a quota, and the next must wait for them. */
+    private Written transact(List<String> ops) {
+        long startNanos = System.nanoTime();
+        while (true) {
+            try {
+                return node().transact(ops);
+            } catch (CinnabarException e) {
+                if (e.code() != ErrorCode.OVER_QUOTA || System.nanoTime() - startNanos > QUOTA_WAIT.toNanos()) throw e;
+                terminal.progress(() -> "waiting for the producer's quota");
+                LockSupport.parkNanos(e.retryAfter().toNanos());
+            }
+        }
     }
 
     private static String share(ImportFile file, long bytes) {

@@ -4,6 +4,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.write.Condition;
+import dev.cinnabar.core.write.Expiry;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.text.FileTrouble;
 import dev.cinnabar.ops.text.RawText;
@@ -20,7 +21,11 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "put",
         description = "Write a key, at a root.",
-        footer = {"  cinnabar put greeting hello", "  cinnabar put --if-absent tls/cert < cert.pem"})
+        footer = {
+            "  cinnabar put greeting hello",
+            "  cinnabar put --if-absent tls/cert < cert.pem",
+            "  cinnabar put --ttl 10m blocked/192.0.2.7 yes"
+        })
 public final class PutCommand extends ClientCommand {
     @Parameters(index = "0", paramLabel = "KEY", description = "1 to 1024 bytes.")
     String key;
@@ -35,6 +40,17 @@ public final class PutCommand extends ClientCommand {
             converter = Values.Flags.class,
             description = "The 32 bits that memcached clients get with the value (default: 0).")
     long flags;
+
+    @Option(names = "--ttl", paramLabel = "TIME", description = "Delete the key after this long, such as 30s.")
+    @Nullable
+    String ttl;
+
+    @Option(
+            names = "--expires-at",
+            paramLabel = "WHEN",
+            description = "Delete the key then, such as 2030-01-31T12:00:00Z.")
+    @Nullable
+    String expiresAt;
 
     @Option(names = "--if-absent", description = "Only if the key does not exist.")
     boolean ifAbsent;
@@ -51,9 +67,19 @@ public final class PutCommand extends ClientCommand {
         if (ifAbsent && write.ifVersion != null) {
             throw new ParameterException(spec.commandLine(), "--if-absent and --if-version conflict; give only one");
         }
-        var record = new KeyValue(key(key), value == null ? standardInput() : RawText.bytes(value), flags);
+        Expiry expiry = expiry();
+        var record = new KeyValue(key(key), value == null ? standardInput() : RawText.bytes(value), flags, expiry);
         Long version = ifAbsent ? Long.valueOf(Condition.ABSENT) : write.ifVersion;
-        terminal.println(write.report(node().put(record.key(), record.value(), record.flags(), version)));
+        terminal.println(
+                write.perform(version, terms -> node().put(record.key(), record.value(), flags, expiry, terms)));
+    }
+
+    private @Nullable Expiry expiry() {
+        try {
+            return Expiry.of(ttl, expiresAt);
+        } catch (CinnabarException e) {
+            throw new ParameterException(spec.commandLine(), CinnabarException.describe(e));
+        }
     }
 
     private static byte[] standardInput() {

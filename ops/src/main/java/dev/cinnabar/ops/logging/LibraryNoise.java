@@ -16,7 +16,13 @@ final class LibraryNoise extends Filter<ILoggingEvent> {
             // The root keeps JRaft from taking SIGUSR2, on purpose.
             "Fail to add signal",
             // True of every new member.
-            "No data for snapshot reader");
+            "No data for snapshot reader",
+            // An answer that came after the election was decided.
+            "Node {} received invalid PreVoteResponse",
+            "Node {} received invalid RequestVoteResponse",
+            // This is how a leader finds where a member's log ends.
+            "Node {} reject term_unmatched",
+            "Heartbeat to peer {} failure, try to send a probe");
 
     private static final long REPEAT_MILLIS = 30_000;
     /** A library that formats its own messages has no end of patterns. */

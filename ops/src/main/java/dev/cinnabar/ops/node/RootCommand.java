@@ -22,7 +22,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "root",
         description = "Run a root: it takes writes and orders them, alone or in a Raft group.",
-        customSynopsis = "cinnabar root --data DIR --http ADDR --peer ADDR [--raft ADDR --cluster ADDR,...] [OPTIONS]",
+        customSynopsis = "cinnabar root --data DIR --http ADDR --peer ADDR [--raft ADDR [--cluster ADDR,...|--join]]",
         footer = "  cinnabar root --data root --http 127.0.0.1:7400 --peer 127.0.0.1:7410")
 public final class RootCommand extends NodeCommand {
     @Option(
@@ -38,7 +38,7 @@ public final class RootCommand extends NodeCommand {
             paramLabel = "ADDR",
             converter = Values.Tcp.class,
             order = 13,
-            description = "Talk to the other members on HOST:PORT, written as in --cluster.")
+            description = "Talk to the other members on HOST:PORT, the address by which they know this one.")
     Address.@Nullable Tcp raft;
 
     @Option(
@@ -47,8 +47,14 @@ public final class RootCommand extends NodeCommand {
             split = ",",
             converter = Values.Remote.class,
             order = 14,
-            description = "The --raft addresses of all 1, 3 or 5 members. Without it, this root is a group of one.")
+            description = "The --raft addresses of the 1, 3 or 5 members of a new root (default: this one alone).")
     List<Address.Tcp> cluster = List.of();
+
+    @Option(
+            names = "--join",
+            order = 15,
+            description = "With an empty --data, wait for a running root instead of beginning one.")
+    boolean join;
 
     @Option(
             names = "--batch-window",
@@ -78,17 +84,10 @@ public final class RootCommand extends NodeCommand {
     @Override
     void check() {
         if (http == null) throw process.wrongUsage("a root takes writes over HTTP; add --http 127.0.0.1:7400");
-        if (cluster.isEmpty() && raft == null) return;
-        if (cluster.isEmpty() || raft == null) {
-            throw process.wrongUsage("--raft and --cluster go together; give both, or neither for a group of one");
-        }
         try {
-            settings();
+            settings().check(raft);
         } catch (CinnabarException e) {
             throw process.wrongUsage(CinnabarException.describe(e));
-        }
-        if (!cluster.contains(raft)) {
-            throw process.wrongUsage("--raft " + raft + " is not in --cluster; write it the same way in both");
         }
     }
 
@@ -115,6 +114,6 @@ public final class RootCommand extends NodeCommand {
     }
 
     private RootSettings settings() {
-        return new RootSettings(batchWindow, cluster);
+        return new RootSettings(batchWindow, cluster, join);
     }
 }

@@ -4,10 +4,13 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.write.Expiry;
 import dev.cinnabar.ops.api.JsonLine;
+import org.jspecify.annotations.Nullable;
 
 /** One line of an import or an export. It is always within {@link Limits}. */
-public record KeyValue(Key key, byte[] value, long flags) {
+public record KeyValue(
+        Key key, byte[] value, long flags, @Nullable Expiry expiry) {
     public KeyValue {
         if (value.length > Limits.VALUE_BYTES_MAX) {
             throw new CinnabarException(
@@ -27,6 +30,10 @@ public record KeyValue(Key key, byte[] value, long flags) {
 
     private String addTo(JsonLine json) {
         json.bytes("key", key.bytes()).bytes("value", value);
-        return (flags == 0 ? json : json.number("flags", flags)).toString();
+        if (flags != 0) json.number("flags", flags);
+        if (expiry instanceof Expiry.After after) json.text("ttl", after.ttl().toMillis() + "ms");
+        if (expiry instanceof Expiry.At at)
+            json.text("expires_at", at.deadline().toString());
+        return json.toString();
     }
 }

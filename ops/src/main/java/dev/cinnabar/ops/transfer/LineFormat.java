@@ -12,6 +12,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
+import dev.cinnabar.core.write.Expiry;
 import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.Spelling;
 import java.io.IOException;
@@ -26,7 +27,8 @@ final class LineFormat {
     static final int LINE_CHARS_MAX = 8 * Limits.VALUE_BYTES_MAX;
 
     private static final String SHAPE = "write one object on each line, such as {\"key\":\"a\",\"value\":\"b\"}";
-    private static final List<String> FIELDS = List.of("key", "value", "key_base64", "value_base64", "flags");
+    private static final List<String> FIELDS =
+            List.of("key", "value", "key_base64", "value_base64", "flags", "ttl", "expires_at");
     private static final JsonFactory JSON = new JsonFactory();
 
     private LineFormat() {}
@@ -57,6 +59,8 @@ final class LineFormat {
         byte[] key = null;
         byte[] value = null;
         long flags = 0;
+        String ttl = null;
+        String expiresAt = null;
         var seen = new HashSet<String>();
         for (String name; (name = json.nextFieldName()) != null; ) {
             json.nextToken();
@@ -64,13 +68,20 @@ final class LineFormat {
                 case "key", "key_base64" -> key = bytes(json, name);
                 case "value", "value_base64" -> value = bytes(json, name);
                 case "flags" -> flags = flags(json);
+                case "ttl" -> ttl = time(json, name);
+                case "expires_at" -> expiresAt = time(json, name);
                 default -> throw unknown(name);
             }
             String field = name.replace("_base64", "");
             if (!seen.add(field)) throw refused("it gives its " + field + " twice; remove one");
         }
         if (key == null || value == null) throw refused("it has no " + (key == null ? "key; " : "value; ") + SHAPE);
-        return new KeyValue(Key.of(key), value, flags);
+        return new KeyValue(Key.of(key), value, flags, Expiry.of(ttl, expiresAt));
+    }
+
+    private static String time(JsonParser json, String name) throws IOException {
+        if (json.hasToken(JsonToken.VALUE_STRING) || json.hasToken(JsonToken.VALUE_NUMBER_INT)) return json.getText();
+        throw refused("its " + name + " is not a string; put it in quotes, or leave it out");
     }
 
     private static byte[] bytes(JsonParser json, String name) throws IOException {

@@ -16,7 +16,9 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -29,7 +31,10 @@ class NodeClientTest {
     private static final String HANG_UP = "hang up";
     private static final String WRITTEN = "200 {\"index\":7,\"changed\":true}";
 
+    /** The last one is given for ever. */
     private final Queue<String> answers = new ConcurrentLinkedQueue<>();
+
+    private final Queue<String> keys = new ConcurrentLinkedQueue<>();
     private HttpServer server;
     private NodeClient client;
 
@@ -39,7 +44,8 @@ class NodeClientTest {
         server.createContext("/", exchange -> {
             try (exchange) {
                 exchange.getRequestBody().readAllBytes();
-                String answer = answers.remove();
+                keys.add(String.valueOf(exchange.getRequestHeaders().getFirst("Idempotency-Key")));
+                String answer = answers.size() == 1 ? answers.element() : answers.remove();
                 if (answer.equals(HANG_UP)) return;
                 byte[] body = answer.substring(4).getBytes(UTF_8);
                 exchange.sendResponseHeaders(Integer.parseInt(answer.substring(0, 3)), body.length);
@@ -58,22 +64,30 @@ class NodeClientTest {
     @Test
     void aWriteThatDidNothingIsRepeated() {
         answers.addAll(List.of(error("unavailable"), error("overloaded"), WRITTEN));
-        assertThat(client.put(KEY, new byte[1], 0, null)).isEqualTo(new Written(7, true));
+        assertThat(client.put(KEY, new byte[1], 0, null, Terms.of(null, null))).isEqualTo(new Written(7, true));
     }
 
     @ParameterizedTest
     @ValueSource(strings = {HANG_UP, "503 {\"error\":\"outcome_unknown\",\"message\":\"m\"}", "502 Bad Gateway"})
-    void aWriteThatMayHaveBeenCommittedIsNeverRepeated(String answer) {
-        List<Runnable> writes = List.of(
-                () -> client.put(KEY, new byte[0], 0, null),
-                () -> client.delete(KEY, null),
+    void aWriteThatMayHaveBeenCommittedIsRepeatedUnderItsIdempotencyKey(String answer) {
+        List<Supplier<Written>> writes = List.of(
+                () -> client.put(KEY, new byte[0], 0, null, Terms.of(null, null)),
+                () -> client.delete(KEY, Terms.of(null, null)),
                 () -> client.transact(List.of()));
-        for (Runnable write : writes) {
+        for (Supplier<Written> write : writes) {
             answers.addAll(List.of(answer, WRITTEN));
-            assertOutcomeUnknown(write);
-            assertThat(answers).containsExactly(WRITTEN);
+            assertThat(write.get()).isEqualTo(new Written(7, true));
             answers.clear();
         }
+        assertThat(keys).hasSize(6).doesNotContain("null");
+        assertThat(Set.copyOf(keys)).hasSize(3);
+    }
+
+    @Test
+    void aLaterRefusalDoesNotHideThatAWriteMayHaveBeenCommitted() {
+        answers.addAll(List.of(error("outcome_unknown"), error("unavailable")));
+        assertOutcomeUnknown(() ->
+                client(server.getAddress().getPort(), Duration.ofSeconds(2)).transact(List.of()));
     }
 
     @Test

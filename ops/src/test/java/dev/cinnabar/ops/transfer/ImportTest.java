@@ -32,7 +32,7 @@ class ImportTest {
             {"key":"a","value":1.10}                       | value is not a string
             {"key":"a","value":null}                       | value is not a string
             {"key":"a","Value":"b"}                        | write "value"
-            {"key":"a","value":"b","ttl":"1s"}             | unknown field "ttl"
+            {"key":"a","value":"b","ttl":"1y"}             | is not a duration
             {"key":"a","key_base64":"YQ==","value":"b"}    | key twice
             {"key":"a","value_base64":"!"}                 | not base64
             {"key":"a","value":"\\ud800"}                  | half of a surrogate pair

@@ -21,6 +21,8 @@ public final class TlsTrouble {
     }
 
     /**
+     * The cause of a failed handshake, and its remedy.
+     *
      * @param caFlag the flag that names the CAs which this end trusts
      * @param certificateFlag the flag that names this end's certificate
      * @param ifPlain what to do if the other end has no TLS

@@ -6,38 +6,33 @@ import com.alipay.sofa.jraft.util.Endpoint;
 import dev.cinnabar.core.Address;
 import java.util.Comparator;
 import java.util.List;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
- * The members of a Raft group, and which of them this is.
+ * A member's address, and the group that it begins with if its log is empty. After that the log says who the members are.
  *
- * @param members sorted, so that the order of {@code --cluster} does not matter
+ * @param founders sorted, so that the order of {@code --cluster} does not matter; none for a member that waits to be added
  */
-public record Group(Address.Tcp self, List<Address.Tcp> members) {
-    /** Stands in the log for the only member, which is never called and so may get any port or none. */
-    private static final Address.Tcp ONLY_MEMBER = new Address.Tcp("only-member.invalid", 1);
+public record Group(Address.Tcp self, List<Address.Tcp> founders) {
+    /** Stands in the log for an only member that no other can call. */
+    public static final Address.Tcp NO_ADDRESS = new Address.Tcp("only-member.invalid", 1);
 
-    public static final Group OF_ONE = new Group(ONLY_MEMBER, List.of(ONLY_MEMBER));
+    public static final Group OF_ONE = new Group(NO_ADDRESS, List.of(NO_ADDRESS));
 
     public Group {
-        members = members.stream()
-                .sorted(Comparator.comparing(Address.Tcp::toString))
-                .toList();
+        founders = sorted(founders.stream());
     }
 
-    public boolean isAlone() {
-        return members.size() == 1;
-    }
-
-    /** As it is stored, and as an error shows it. */
-    String describe() {
-        if (isAlone()) return "a group of one";
-        return "--raft %s --cluster %s"
-                .formatted(self, members.stream().map(Address.Tcp::toString).collect(Collectors.joining(",")));
+    boolean beginsAlone() {
+        return founders.size() == 1;
     }
 
     Configuration configuration() {
-        return new Configuration(members.stream().map(Group::peerId).toList());
+        return new Configuration(founders.stream().map(Group::peerId).toList());
+    }
+
+    static List<Address.Tcp> members(Configuration configuration) {
+        return sorted(configuration.getPeers().stream().map(peer -> address(peer.getEndpoint())));
     }
 
     /** JRaft splits addresses at colons, so those of an IPv6 host are written as tildes, which no host has. */
@@ -47,5 +42,9 @@ public record Group(Address.Tcp self, List<Address.Tcp> members) {
 
     static Address.Tcp address(Endpoint endpoint) {
         return new Address.Tcp(endpoint.getIp().replace('~', ':'), endpoint.getPort());
+    }
+
+    private static List<Address.Tcp> sorted(Stream<Address.Tcp> members) {
+        return members.sorted(Comparator.comparing(Address.Tcp::toString)).toList();
     }
 }

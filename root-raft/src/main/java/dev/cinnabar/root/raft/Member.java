@@ -6,6 +6,7 @@ import com.alipay.sofa.jraft.NodeManager;
 import com.alipay.sofa.jraft.Status;
 import com.alipay.sofa.jraft.closure.ReadIndexClosure;
 import com.alipay.sofa.jraft.core.NodeImpl;
+import com.alipay.sofa.jraft.entity.PeerId;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
@@ -15,6 +16,7 @@ import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.root.log.RaftLog;
 import dev.cinnabar.root.state.Applier;
+import dev.cinnabar.root.state.Moment;
 import dev.cinnabar.root.state.Position;
 import dev.cinnabar.root.state.RaftEntry;
 import dev.cinnabar.root.transport.Answer;
@@ -39,6 +41,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -48,7 +51,6 @@ public final class Member {
     private static final long STOP_SECONDS = 30;
     private static final Logger LOG = LoggerFactory.getLogger(Member.class);
 
-    private final Group group;
     private final Store store;
     private final RaftFiles files;
     private final RaftLog log;
@@ -58,7 +60,10 @@ public final class Member {
     private final Transport transport;
     private final MemberOptions options;
     private final NodeImpl node;
+    private final Membership membership;
+    private final Room room;
     private final Proposals proposals;
+    private final Succession succession;
     private final Patience patience;
     private final Snapshots snapshots;
     private final Counter leaders;
@@ -75,22 +80,29 @@ public final class Member {
             DataDirectory data,
             Store store,
             Applier applier,
+            Supplier<Moment> clock,
             Group group,
             SnapshotPolicy policy,
             ScheduledExecutorService timer) {
-        this.group = group;
+
         this.store = store;
         onFatal = context.onFatal();
         files = RaftFiles.open(data, group, store, applier);
-        vote = new VoteFile(files.vote(), this::fail);
-        transport = new Transport(new Identity(group.self(), group.members(), this::database), context.network());
+        PeerId self = Group.peerId(group.self());
+        // JRaft lists the nodes of a process by this name. Nothing else reads it, and no two may share it.
+        node = new NodeImpl("root-" + Long.toHexString(new SecureRandom().nextLong()), self);
+        membership = new Membership(node, group, files, store);
+        room = new Room(context.disk());
+        vote = new VoteFile(files.vote(), candidate -> !candidate.equals(self) || mayStand(), this::fail);
+        transport = new Transport(
+                new Identity(group.self(), membership::claimed, this::database, () -> Seed.origin(store)),
+                context.network());
         log = new RaftLog(files.log(), this::fail);
         options = new MemberOptions(group, files, log, vote, transport, workers);
-        // JRaft lists the nodes of a process by this name. Nothing else reads it, and no two may share it.
-        node = new NodeImpl("root-" + Long.toHexString(new SecureRandom().nextLong()), Group.peerId(group.self()));
-        proposals = new Proposals(node, transport, workers);
-        patience = new Patience(node, group, timer);
-        snapshots = new Snapshots(store, applier, policy, workers, context.meters());
+        proposals = new Proposals(node, transport, membership, room, clock, workers);
+        succession = new Succession(node, proposals, workers);
+        patience = new Patience(node, membership, timer);
+        snapshots = new Snapshots(store, applier, policy, room, workers, context.meters());
         options.setFsm(new RootMachine(group.self(), applier, snapshots, new MachineEvents()));
         leaders = Counter.builder("cinnabar.raft.leader.changes")
                 .description("Leaders that this member has known")
@@ -113,12 +125,31 @@ public final class Member {
             if (cause != null) throw cannotStart(CinnabarException.describe(cause));
             running = true;
         }
-        if (!group.isAlone()) patience.hurry();
+        membership.takeUp();
+        if (!membership.isAlone()) patience.hurry();
         if (listener != null) transport.serve(listener, new Requests());
     }
 
     public @Nullable Leader leader() {
         return leader;
+    }
+
+    public boolean leads() {
+        Leader known = leader;
+        return known != null && known.isSelf();
+    }
+
+    public Membership membership() {
+        return membership;
+    }
+
+    public Room room() {
+        return room;
+    }
+
+    /** As leader, makes way for another member. True once that one leads. The future never fails, and ends in seconds. */
+    public CompletableFuture<Boolean> handTo(Address.Tcp successor) {
+        return succession.handTo(successor);
     }
 
     public long term() {
@@ -174,7 +205,7 @@ public final class Member {
         if (running && snapshots.isDue()) node.snapshot(null);
     }
 
-    /** A leader first names its successor. Returns false if some thread may still be using the store. */
+    /** Returns false if some thread may still be using the store. */
     public boolean stop() {
         running = false;
         // After a failed start JRaft's threads are idle, and it would wait forever for those that it never began.
@@ -184,6 +215,11 @@ public final class Member {
         if (quiet) log.shutdown();
         else LOG.warn("Raft did not stop in time");
         return quiet;
+    }
+
+    /** A new leader begins with an entry in its log, which takes room. */
+    private boolean mayStand() {
+        return membership.mayStand() && (room.holds(0) || membership.refresh().size() == 1);
     }
 
     private boolean stopNode() {
@@ -224,19 +260,21 @@ public final class Member {
                 // Every earlier entry is applied by now, and no write is taken before this one is on its way.
                 if (next.isSelf() && database() == null)
                     proposals.append(next.term(), new RaftEntry.Create(DatabaseId.random()));
+                if (next.isSelf()) membership.led();
                 patience.relax();
                 leaders.increment();
             }
             leader = next;
             onLeader.accept(next);
-            if (group.isAlone() || !running) return;
-            if (next == null) LOG.warn("the Raft leader is lost");
+            if (next != null) succession.leaderChanged(next);
+            if (membership.isAlone() || !running) return;
+            if (next == null) LOG.warn("no Raft leader is known");
             else LOG.info("{} leads Raft term {}", next.isSelf() ? "this member" : next.address(), next.term());
         }
 
         @Override
         public void committed(Position position) {
-            if (!group.isAlone()) proposals.announce(position);
+            if (!membership.isAlone()) proposals.announce(position);
         }
 
         @Override
@@ -246,7 +284,7 @@ public final class Member {
     }
 
     private final class Requests implements Receiver {
-        private final RaftRequests raft = new RaftRequests(node, workers);
+        private final RaftRequests raft = new RaftRequests(node, room, workers);
 
         @Override
         public void receive(Packet request, Consumer<Packet> reply) {

@@ -25,6 +25,8 @@ final class MemberOptions extends NodeOptions {
         RaftOptions raft = getRaftOptions();
         setInitialConf(group.configuration());
         setDisableCli(true);
+        // A newcomer counts towards the majority once it is this few entries behind, and writes may wait for it.
+        setCatchupMargin(16);
 
         raft.setSync(true);
         raft.setSyncMeta(true);

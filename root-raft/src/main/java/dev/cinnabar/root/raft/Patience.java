@@ -25,14 +25,14 @@ final class Patience {
     private static final long HURRY_MILLIS = 3000;
 
     private final Node node;
-    private final int turn;
+    private final Membership membership;
     private final ScheduledExecutorService timer;
     /** Null unless hurried. Confined to the timer's thread, which unlike the callers' may wait for JRaft's lock. */
     private @Nullable Future<?> hurryEnd;
 
-    Patience(Node node, Group group, ScheduledExecutorService timer) {
+    Patience(Node node, Membership membership, ScheduledExecutorService timer) {
         this.node = node;
-        turn = group.members().indexOf(group.self());
+        this.membership = membership;
         this.timer = timer;
     }
 
@@ -40,6 +40,7 @@ final class Patience {
         timer.execute(() -> {
             if (hurryEnd != null) return;
             hurryEnd = timer.schedule(this::relax, HURRY_MILLIS, TimeUnit.MILLISECONDS);
+            int turn = Math.max(0, membership.members().indexOf(membership.self()));
             node.resetElectionTimeoutMs(HURRIED_ELECTION_MILLIS + turn * JITTER_MILLIS);
             // Only this member's own timer waits for its turn. It will vote for another before that.
             node.getOptions().setElectionTimeoutMs(HURRIED_ELECTION_MILLIS);

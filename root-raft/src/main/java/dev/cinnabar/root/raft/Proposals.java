@@ -8,6 +8,7 @@ import com.alipay.sofa.jraft.entity.Task;
 import com.alipay.sofa.jraft.error.RaftError;
 import com.alipay.sofa.jraft.rpc.RpcRequests;
 import dev.cinnabar.root.state.EntryCodec;
+import dev.cinnabar.root.state.Moment;
 import dev.cinnabar.root.state.Pieces;
 import dev.cinnabar.root.state.Position;
 import dev.cinnabar.root.state.RaftEntry;
@@ -18,6 +19,7 @@ import dev.cinnabar.root.transport.Transport;
 import dev.cinnabar.store.Threads;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -26,6 +28,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,16 +43,30 @@ final class Proposals {
 
     private final Node node;
     private final Transport transport;
+    private final Supplier<Moment> clock;
+    private final Membership membership;
+    private final Room room;
     private final Executor workers;
+    private final List<CompletableFuture<Fate>> undecided = new ArrayList<>();
+    private boolean paused;
 
-    Proposals(Node node, Transport transport, Executor workers) {
+    Proposals(
+            Node node,
+            Transport transport,
+            Membership membership,
+            Room room,
+            Supplier<Moment> clock,
+            Executor workers) {
+        this.membership = membership;
+        this.room = room;
+        this.clock = clock;
         this.node = node;
         this.transport = transport;
         this.workers = workers;
     }
 
     CompletableFuture<Fate> propose(Leader leader, RaftEntry.Batch batch) {
-        if (leader.isSelf()) return append(leader.term(), batch.at(System.currentTimeMillis()));
+        if (leader.isSelf()) return append(leader.term(), batch.at(clock.get()));
         var fate = new CompletableFuture<Fate>();
         var request = new Packet(Kind.FORWARD, EntryCodec.encode(batch));
         if (!transport.call(leader.address(), request, FORWARD_TIMEOUT, answer -> fate.complete(fateOf(answer)))) {
@@ -75,12 +92,17 @@ final class Proposals {
 
     /** Appends to the log of this member, if it still leads {@code term}. */
     CompletableFuture<Fate> append(long term, RaftEntry entry) {
-        List<byte[]> pieces =
-                Pieces.cut(EntryCodec.encode(entry), ThreadLocalRandom.current().nextLong());
+        byte[] bytes = EntryCodec.encode(entry);
+        Fate refusal = entry instanceof RaftEntry.Batch ? room.refusal(bytes.length, membership.isAlone()) : null;
+        if (refusal != null) return completedFuture(refusal);
+        List<byte[]> pieces = Pieces.cut(bytes, ThreadLocalRandom.current().nextLong());
         var fate = new CompletableFuture<Fate>();
         var uncommitted = new AtomicInteger(pieces.size());
         // The lock keeps other entries from between the pieces.
         synchronized (this) {
+            if (paused) return completedFuture(Fate.REFUSED);
+            undecided.removeIf(CompletableFuture::isDone);
+            undecided.add(fate);
             try {
                 for (byte[] piece : pieces) {
                     node.apply(new Task(
@@ -96,6 +118,16 @@ final class Proposals {
             }
         }
         return fate;
+    }
+
+    /** Turns entries away until {@link #resume}. Completes when those taken so far are decided. */
+    synchronized CompletableFuture<Void> pause() {
+        paused = true;
+        return CompletableFuture.allOf(undecided.toArray(CompletableFuture<?>[]::new));
+    }
+
+    synchronized void resume() {
+        paused = false;
     }
 
     /**

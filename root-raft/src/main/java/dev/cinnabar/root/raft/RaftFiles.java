@@ -6,46 +6,45 @@ import dev.cinnabar.root.state.Applier;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.files.DurableFiles;
-import dev.cinnabar.store.files.Facts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Map;
 
 /** The directory {@code raft} within a data directory. */
 record RaftFiles(Path directory) {
-    private static final String GROUP = "group";
 
     /** Creates it for a new member. Changes nothing in one that it refuses. */
     static RaftFiles open(DataDirectory data, Group group, Store store, Applier applier) {
         var files = new RaftFiles(data.resolve("raft"));
         try {
-            Path groupFile = files.directory.resolve(GROUP);
-            String recorded =
-                    Facts.read(groupFile).map(facts -> facts.get(GROUP)).orElse(null);
+            boolean named = Nameplate.read(files.nameplate()).isPresent();
             boolean hasVoted = Files.exists(files.vote());
             // A member that has never seen an election is bound to nothing, so a mistyped flag can be corrected.
             boolean restored = Seed.isDue(data, files);
+            if (restored && group.founders().isEmpty()) {
+                throw refused(
+                        data,
+                        "a restored member begins a cluster; start it without --join, or join with an empty --data");
+            }
             if (restored || (!hasVoted && store.head() == null)) {
                 Files.createDirectories(files.directory);
-                Facts.write(groupFile, Map.of(GROUP, group.describe()));
+                new Nameplate(group.self(), null).write(files.nameplate());
                 if (restored) Seed.plant(files, group, store, applier);
                 DurableFiles.sync(data.path());
-            } else if (recorded == null || !hasVoted || !Files.isDirectory(files.log())) {
+            } else if (!named || !hasVoted || !Files.isDirectory(files.log())) {
                 throw refused(
                         data,
                         "files are missing from %s; put them back or choose an empty --data"
                                 .formatted(files.directory));
-            } else if (!recorded.equals(group.describe())) {
-                throw refused(
-                        data,
-                        "it was made for %s, not for %s; start it as it was made or choose an empty --data"
-                                .formatted(recorded, group.describe()));
             }
             return files;
         } catch (IOException e) {
             throw refused(data, e + "; check the disk and its free space");
         }
+    }
+
+    Path nameplate() {
+        return directory.resolve("group");
     }
 
     Path vote() {

@@ -27,9 +27,11 @@ final class RaftRequests {
     private static final Logger LOG = LoggerFactory.getLogger(RaftRequests.class);
 
     private final RaftServerService node;
+    private final Room room;
     private final Executor workers;
 
-    RaftRequests(RaftServerService node, Executor workers) {
+    RaftRequests(RaftServerService node, Room room, Executor workers) {
+        this.room = room;
         this.node = node;
         this.workers = workers;
     }
@@ -37,6 +39,10 @@ final class RaftRequests {
     void receive(Packet packet, Consumer<Packet> reply) {
         Message request = RaftMessages.decode(packet);
         var done = new RpcRequestClosure(new Replies(reply));
+        if (needsRoom(request) && !room.holds(packet.length())) {
+            done.run(new Status(RaftError.EBUSY, "its disk is nearly full"));
+            return;
+        }
         switch (packet.kind()) {
             case APPEND_ENTRIES, READ_INDEX -> answer(request, done);
             case REQUEST_VOTE, TIMEOUT_NOW, INSTALL_SNAPSHOT, GET_FILE -> {
@@ -48,6 +54,11 @@ final class RaftRequests {
             }
             default -> throw RaftMessages.unexpected(packet);
         }
+    }
+
+    private static boolean needsRoom(Message request) {
+        return request instanceof RpcRequests.InstallSnapshotRequest
+                || (request instanceof RpcRequests.AppendEntriesRequest append && append.getEntriesCount() > 0);
     }
 
     private void answer(Message request, RpcRequestClosure done) {

@@ -35,7 +35,7 @@ final class Seed {
     static boolean isDue(DataDirectory data, RaftFiles files) throws IOException {
         Path marker = data.resolve(MARKER);
         if (!Files.exists(marker)) return false;
-        if (new VoteFile(files.vote(), unwritten -> {}).getTerm() <= POSITION.term()) return true;
+        if (new VoteFile(files.vote(), anyone -> true, unwritten -> {}).getTerm() <= POSITION.term()) return true;
         Files.delete(marker);
         return false;
     }
@@ -45,19 +45,23 @@ final class Seed {
         if (head == null || applier.position().index() > POSITION.index()) {
             throw new IOException("it is marked as restored, but does not hold a freshly restored state");
         }
-        String origin = "index %d with log hash %s".formatted(head.index(), head.logHash());
+        String origin = group.beginsAlone() ? "a group of one" : "the cluster " + group.founders();
         store.commit(draft -> draft.note(ORIGIN_NOTE, origin.getBytes(UTF_8)));
         applier.settle(POSITION);
         DurableFiles.deleteTree(files.snapshots());
         DurableFiles.deleteTree(files.log());
         Files.createDirectories(files.log());
         writeSnapshot(files, group, store);
-        if (!new VoteFile(files.vote(), told -> {}).setTermAndVotedFor(POSITION.term(), PeerId.emptyPeer())) {
+        if (!new VoteFile(files.vote(), anyone -> true, told -> {})
+                .setTermAndVotedFor(POSITION.term(), PeerId.emptyPeer())) {
             throw new IOException("cannot write " + files.vote());
         }
     }
 
-    /** The state that this database was restored to; empty if it began with nothing. Snapshots carry it along. */
+    /**
+     * The group that this database was restored for; empty if it began with nothing. Two groups that were restored under
+     * one id have different logs with the same indexes and terms, and only this keeps them apart.
+     */
     static String origin(Store store) {
         if (store.head() == null) return "";
         try (View view = store.view()) {

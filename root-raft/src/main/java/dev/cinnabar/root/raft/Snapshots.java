@@ -42,13 +42,15 @@ final class Snapshots {
     private final Store store;
     private final Applier applier;
     private final SnapshotPolicy policy;
+    private final Room room;
     private final Executor workers;
     private final Counter saved;
     private final Counter installed;
     private final AtomicLong entriesSince = new AtomicLong();
     private final AtomicLong bytesSince = new AtomicLong();
 
-    Snapshots(Store store, Applier applier, SnapshotPolicy policy, Executor workers, MeterRegistry meters) {
+    Snapshots(Store store, Applier applier, SnapshotPolicy policy, Room room, Executor workers, MeterRegistry meters) {
+        this.room = room;
         this.store = store;
         this.applier = applier;
         this.policy = policy;
@@ -63,13 +65,13 @@ final class Snapshots {
     }
 
     boolean isDue() {
-        return entriesSince.get() >= policy.entries() || bytesSince.get() >= policy.bytes();
+        return (entriesSince.get() >= policy.entries() || bytesSince.get() >= policy.bytes()) && room.holds(0);
     }
 
     /** On the state machine's thread. A checkpoint that fails costs nothing but the log's truncation. */
     void save(SnapshotWriter writer, Closure done) {
-        if (!applier.settle(positionOf(writer.getCurrentMeta()))) {
-            done.run(new Status(RaftError.EBUSY, "not at the end of a whole entry"));
+        if (!room.holds(0) || !applier.settle(positionOf(writer.getCurrentMeta()))) {
+            done.run(new Status(RaftError.EBUSY, "the disk is full, or an entry is not yet whole"));
             return;
         }
         restartCount();

@@ -9,21 +9,27 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.store.files.Facts;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /** The term and this member's vote in it: fsynced before Raft acts on them and, unlike JRaft's own file, checksummed. */
 final class VoteFile implements RaftMetaStorage {
     private static final String TERM = "term";
     private static final String VOTE = "vote";
+    private static final long NO_ROOM_BYTES = 1 << 20;
 
     private final Path file;
+    private final Predicate<PeerId> mayVoteFor;
     private final Consumer<Throwable> onFatal;
     private volatile long term;
     private volatile PeerId vote = PeerId.emptyPeer();
 
-    VoteFile(Path file, Consumer<Throwable> onFatal) {
+    /** A vote that {@code mayVoteFor} denies is not written, and JRaft then gives up the election. */
+    VoteFile(Path file, Predicate<PeerId> mayVoteFor, Consumer<Throwable> onFatal) {
+        this.mayVoteFor = mayVoteFor;
         this.file = file;
         this.onFatal = onFatal;
         Map<String, String> facts;
@@ -39,8 +45,9 @@ final class VoteFile implements RaftMetaStorage {
 
     @Override
     public boolean setTermAndVotedFor(long newTerm, PeerId newVote) {
+        if (!mayVoteFor.test(newVote)) return false;
         try {
-            Facts.write(file, Map.of(TERM, Long.toString(newTerm), VOTE, newVote.toString()));
+            write(Map.of(TERM, Long.toString(newTerm), VOTE, newVote.toString()));
         } catch (IOException e) {
             onFatal.accept(failure(e));
             return false;
@@ -77,6 +84,16 @@ final class VoteFile implements RaftMetaStorage {
 
     @Override
     public void shutdown() {}
+
+    /** A member whose disk is full to the last byte still has to note a new term, or stop serving reads. */
+    private void write(Map<String, String> facts) throws IOException {
+        try {
+            Facts.write(file, facts);
+        } catch (IOException e) {
+            if (!Files.exists(file) || file.toFile().getUsableSpace() > NO_ROOM_BYTES) throw e;
+            Facts.overwrite(file, facts);
+        }
+    }
 
     private CinnabarException failure(IOException e) {
         return new CinnabarException(

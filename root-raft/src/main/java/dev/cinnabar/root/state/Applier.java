@@ -2,16 +2,10 @@ package dev.cinnabar.root.state;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.core.Head;
-import dev.cinnabar.core.Key;
-import dev.cinnabar.core.log.LogRecord;
-import dev.cinnabar.core.log.Op;
-import dev.cinnabar.core.log.Transaction;
-import dev.cinnabar.core.write.Condition;
-import dev.cinnabar.core.write.WriteRequest;
-import dev.cinnabar.core.write.WriteResult;
+import dev.cinnabar.root.producer.Account;
+import dev.cinnabar.root.producer.Roster;
+import dev.cinnabar.root.usage.Tallies;
 import dev.cinnabar.store.Store;
-import dev.cinnabar.store.state.Draft;
 import dev.cinnabar.store.state.View;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -21,7 +15,7 @@ import java.util.List;
  * Applies committed Raft entries to the store, each exactly once: the position of the last is
  * written together with its effects, and entries up to it are skipped when the log is replayed.
  *
- * <p>Confined to one thread, but for {@link #position}. After any exception it must not be used again.
+ * <p>Confined to one thread, but for its getters. After any exception it must not be used again.
  */
 public final class Applier {
     private static final String POSITION_NOTE = "raft.position";
@@ -31,22 +25,40 @@ public final class Applier {
     /** Hears of each batch once its effects can be read. */
     @FunctionalInterface
     public interface Listener {
-        /** {@code outcomes} has an element for each of the batch's requests, in order. */
+        /** {@code outcomes} has an element for each of the batch's commands, in order. */
         void applied(long batchId, List<Outcome> outcomes);
     }
 
     private final Store store;
     private final Listener listener;
+    private final Timetable timetable;
+    private final Tallies tallies;
     private final Pieces pieces = new Pieces();
     private final List<RaftEntry.Batch> run = new ArrayList<>();
     private long runBytes;
     private Position runEnd = Position.START;
-    private volatile Position position;
+    private volatile Position position = Position.START;
+    private volatile Roster roster = Roster.EMPTY;
 
     public Applier(Store store, Listener listener) {
         this.store = store;
         this.listener = listener;
-        position = storedPosition(store);
+        timetable = new Timetable(store);
+        tallies = new Tallies(store);
+        if (store.head() != null) load();
+    }
+
+    /** The producers, as of {@link #position}. */
+    public Roster roster() {
+        return roster;
+    }
+
+    public Timetable timetable() {
+        return timetable;
+    }
+
+    public Tallies tallies() {
+        return tallies;
     }
 
     /** The store holds the effects of every entry up to here, and of no other. */
@@ -62,7 +74,10 @@ public final class Applier {
         }
         RaftEntry entry = pieces.join(EntryCodec.decode(bytes));
         runBytes += bytes.length;
-        if (entry instanceof RaftEntry.Create create && store.head() == null) store.create(create.database());
+        if (entry instanceof RaftEntry.Create create && store.head() == null) {
+            store.create(create.database());
+            load();
+        }
         if (!(entry instanceof RaftEntry.Batch batch)) return;
         run.add(batch);
         runEnd = at;
@@ -75,9 +90,13 @@ public final class Applier {
         if (store.head() == null) throw mismatch("it holds writes, but no database was created");
         var outcomes = new ArrayList<List<Outcome>>(run.size());
         store.commit(draft -> {
-            for (RaftEntry.Batch batch : run) outcomes.add(apply(batch, draft));
+            var execution = new Execution(draft, roster, timetable);
+            for (RaftEntry.Batch batch : run) outcomes.add(execution.run(batch));
+            tallies.count(draft);
             draft.note(POSITION_NOTE, runEnd.encode());
+            roster = execution.roster();
         });
+        timetable.committed();
         position = runEnd;
         for (int i = 0; i < run.size(); i++) listener.applied(run.get(i).id(), outcomes.get(i));
         run.clear();
@@ -102,41 +121,20 @@ public final class Applier {
         if (position.index() >= at.index()) return false;
         pieces.clear();
         store.install(checkpoint);
-        position = storedPosition(store);
+        load();
         if (position.index() < at.index()) throw mismatch("its snapshot ends before entry " + at.index());
         return true;
     }
 
-    private static List<Outcome> apply(RaftEntry.Batch batch, Draft draft) {
-        var keys = new ArrayList<Key>();
-        for (WriteRequest request : batch.requests()) {
-            for (Condition condition : request.conditions()) keys.add(condition.key());
-            for (Op op : request.ops()) keys.add(op.key());
-        }
-        draft.preload(keys);
-        var outcomes = new ArrayList<Outcome>(batch.requests().size());
-        for (WriteRequest request : batch.requests()) outcomes.add(apply(request, batch.timeMillis(), draft));
-        return outcomes;
-    }
-
-    private static Outcome apply(WriteRequest request, long leaderMillis, Draft draft) {
-        Decision decision = Decision.of(request, draft::entry);
-        if (decision instanceof Decision.Refuse refuse) return new Outcome.ConditionFailed(refuse.reason());
-        List<Op> ops = ((Decision.Accept) decision).ops();
-        Head head = draft.head();
-        if (ops.isEmpty()) return new Outcome.Done(new WriteResult(head.database(), head.index(), false));
-        long index = head.index() + 1;
-        long timeMillis = Math.max(leaderMillis, head.timeMillis());
-        draft.append(LogRecord.encode(Transaction.chained(head.logHash(), index, timeMillis, "", ops)));
-        return new Outcome.Done(new WriteResult(head.database(), index, true));
-    }
-
-    private static Position storedPosition(Store store) {
-        if (store.head() == null) return Position.START;
+    private void load() {
+        var accounts = new ArrayList<Account>();
         try (View view = store.view()) {
             byte[] note = view.note(POSITION_NOTE);
-            return note == null ? Position.START : Position.decode(note);
+            position = note == null ? Position.START : Position.decode(note);
+            view.scanNotes(Account.NOTES, null, (name, bytes) -> accounts.add(Account.fromNote(bytes)));
         }
+        roster = new Roster(accounts);
+        timetable.load();
     }
 
     private static CinnabarException mismatch(String why) {

@@ -18,13 +18,16 @@ sealed interface Decision {
     /** The ops that change something, at most one for each key, in the order that the request first names the keys. */
     record Accept(List<Op> ops) implements Decision {}
 
-    static Decision of(WriteRequest request, Function<Key, @Nullable Entry> directory) {
+    static Decision of(WriteRequest request, long nowMillis, Function<Key, @Nullable Entry> directory) {
         for (Condition condition : request.conditions()) {
             Entry entry = directory.apply(condition.key());
             if (!condition.holds(entry)) return new Refuse(explain(condition, entry));
         }
         var lastOps = new LinkedHashMap<Key, Op>();
         for (Op op : request.ops()) lastOps.put(op.key(), op);
+        request.expiries().forEach((key, expiry) -> {
+            if (lastOps.get(key) instanceof Op.Put put) lastOps.put(key, put.until(expiry.deadlineMillis(nowMillis)));
+        });
         var changes = new ArrayList<Op>(lastOps.size());
         for (Op op : lastOps.values()) {
             if (changes(op, directory.apply(op.key()))) changes.add(op);

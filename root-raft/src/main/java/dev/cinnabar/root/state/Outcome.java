@@ -1,10 +1,12 @@
 package dev.cinnabar.root.state;
 
+import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.write.WriteResult;
 
-/** What became of one write request. Every member finds the same. */
+/** What became of one command. Every member finds the same. */
 public sealed interface Outcome {
     record Done(WriteResult result) implements Outcome {}
 
-    record ConditionFailed(String reason) implements Outcome {}
+    /** Nothing was changed. */
+    record Refused(ErrorCode code, String reason) implements Outcome {}
 }

@@ -2,7 +2,6 @@ package dev.cinnabar.root.state;
 
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Limits;
-import dev.cinnabar.core.write.WriteRequest;
 import java.util.List;
 
 /** What one entry of the Raft log asks every member to do. */
@@ -14,14 +13,14 @@ public sealed interface RaftEntry {
     record Create(DatabaseId database) implements RaftEntry {}
 
     /**
-     * Write requests, each to be decided on its own, in order.
+     * Commands, each to be decided on its own, in order.
      *
-     * @param id lets the member that took the requests know them when it applies them
-     * @param timeMillis the leader's clock when it proposed them
+     * @param id lets the member that took the commands know them when it applies them
+     * @param moment when the leader proposed them
      */
-    record Batch(long id, long timeMillis, List<WriteRequest> requests) implements RaftEntry {
-        public Batch at(long timeMillis) {
-            return new Batch(id, timeMillis, requests);
+    record Batch(long id, Moment moment, List<Command> commands) implements RaftEntry {
+        public Batch at(Moment moment) {
+            return new Batch(id, moment, commands);
         }
     }
 

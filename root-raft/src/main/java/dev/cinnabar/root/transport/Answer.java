@@ -1,5 +1,8 @@
 package dev.cinnabar.root.transport;
 
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+
 /** How a call to another member ended. */
 public sealed interface Answer {
     record Reply(Packet packet) implements Answer {}
@@ -9,4 +12,13 @@ public sealed interface Answer {
 
     /** The member may have seen the request, and acted on it. */
     record Lost(String why) implements Answer {}
+
+    /** The reply, if there is one of this kind. Fails with {@code UNAVAILABLE}. */
+    default Packet require(Kind kind) {
+        if (this instanceof Reply reply && reply.packet().kind() == kind) return reply.packet();
+        String why = "a member gave an unexpected reply; run one release on every member";
+        if (this instanceof NotSent notSent) why = notSent.why();
+        if (this instanceof Lost lost) why = lost.why();
+        throw new CinnabarException(ErrorCode.UNAVAILABLE, why);
+    }
 }

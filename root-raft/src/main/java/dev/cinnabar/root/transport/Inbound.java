@@ -71,10 +71,7 @@ final class Inbound extends SimpleChannelInboundHandler<Frame> {
         if (frame.packet().kind() != Kind.HELLO) {
             throw new CinnabarException(ErrorCode.DAMAGED, "it did not say which member it is");
         }
-        Hello hello = Hello.decode(frame.packet().body());
-        identity.admit(hello);
-        identity.admit(hello.from(), frame);
-        member = hello.from();
+        member = identity.admit(frame);
         codec.allow(Transport.BODY_BYTES_MAX);
         context.writeAndFlush(identity.frame(Frame.NO_CALL, new Packet(Kind.WELCOME, new byte[0])));
     }

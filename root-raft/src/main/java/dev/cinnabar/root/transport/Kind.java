@@ -15,6 +15,15 @@ public enum Kind {
     /** Asks the leader when a producer's quota allows a write. */
     PERMIT(6),
     PERMIT_REPLY(7),
+    /** Asks the leader for the steady clock's reading. */
+    CLOCK(8),
+    CLOCK_REPLY(9),
+    /** Asks a member how it is. */
+    REPORT(10),
+    REPORT_REPLY(11),
+    /** Asks the leader to change the members, or to hand over. */
+    CHANGE(12),
+    CHANGE_REPLY(13),
 
     // The rest are JRaft's protobuf messages of these names.
     ERROR(16),

@@ -13,6 +13,7 @@ import java.net.InetSocketAddress;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
@@ -75,7 +76,8 @@ final class Link {
         long now = System.nanoTime();
         if (state == State.CLOSED && now - progressNanos >= RECONNECT_NANOS) resolve();
         if (state == State.CLOSED || calls.size() >= CALLS_MAX || (state == State.OPEN && !isWritable())) {
-            caller.accept(new Answer.NotSent(member + " is unreachable or busy"));
+            caller.accept(
+                    new Answer.NotSent(Objects.requireNonNullElse(trouble(), member + " is unreachable or busy")));
             return;
         }
         var call = new Call(request, now + timeoutNanos, caller);
@@ -104,6 +106,10 @@ final class Link {
     String trouble() {
         Trouble last = trouble;
         return last == null || System.nanoTime() - last.nanos() > TROUBLE_NANOS ? null : last.what();
+    }
+
+    boolean isUnused(long now) {
+        return calls.isEmpty() && now - progressNanos > SILENCE_NANOS;
     }
 
     void welcomed(Channel source) {

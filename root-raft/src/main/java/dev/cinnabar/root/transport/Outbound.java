@@ -23,8 +23,7 @@ final class Outbound extends SimpleChannelInboundHandler<Frame> {
 
     @Override
     public void channelActive(ChannelHandlerContext context) {
-        var hello = new Hello(identity.self(), member, identity.members());
-        context.writeAndFlush(identity.frame(Frame.NO_CALL, hello.encode()));
+        context.writeAndFlush(identity.greeting(member));
     }
 
     @Override

@@ -9,15 +9,16 @@ import io.netty.channel.Channel;
 import io.netty.channel.EventLoop;
 import io.netty.channel.WriteBufferWaterMark;
 import java.time.Duration;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,6 +38,11 @@ public final class Transport implements AutoCloseable {
     /** Each other member needs one, and leaves one behind when it gives up on a silent network. */
     private static final int INBOUND_MAX = 256;
 
+    /** The members, and those that have lately left or been asked to join. */
+    private static final int LINKS_MAX = 64;
+    /** A name that takes long to resolve holds up no other member's. */
+    private static final int RESOLVERS = 8;
+
     private static final WriteBufferWaterMark UNSENT_BYTES =
             new WriteBufferWaterMark(BODY_BYTES_MAX, 2 * BODY_BYTES_MAX);
     private static final long EXPIRY_PERIOD_MILLIS = 250;
@@ -47,7 +53,7 @@ public final class Transport implements AutoCloseable {
     private final Network network;
     private final EventLoop loop;
     private final ExecutorService resolver;
-    private final Map<Address.Tcp, Link> links = new LinkedHashMap<>();
+    private final Map<Address.Tcp, Link> links = new ConcurrentHashMap<>();
     private final AtomicInteger inbound = new AtomicInteger();
     private long complainedNanos = System.nanoTime() - COMPLAINT_PERIOD_NANOS;
     private volatile boolean closed;
@@ -56,15 +62,8 @@ public final class Transport implements AutoCloseable {
         network = peers.sibling("raft", 1);
         loop = network.loops().next();
         this.identity = identity;
-        resolver = Threads.pool(
-                "raft-resolver", identity.members().size(), identity.members().size());
-        for (Address.Tcp member : identity.members()) {
-            if (!member.equals(identity.self())) links.put(member, new Link(identity, member, network, resolver));
-        }
-        for (Link link : links.values()) {
-            loop.scheduleWithFixedDelay(
-                    () -> link.expire(System.nanoTime()), 0, EXPIRY_PERIOD_MILLIS, TimeUnit.MILLISECONDS);
-        }
+        resolver = Threads.pool("raft-resolver", RESOLVERS, LINKS_MAX);
+        loop.scheduleWithFixedDelay(this::expire, 0, EXPIRY_PERIOD_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     /** Accepts other members' connections, and moves each to the transport's thread. */
@@ -91,23 +90,24 @@ public final class Transport implements AutoCloseable {
      */
     public boolean call(Address.Tcp member, Packet request, Duration timeout, Consumer<Answer> caller) {
         return execute(() -> {
-            Link link = links.get(member);
-            if (link == null || closed) caller.accept(new Answer.NotSent("there is no way to " + member));
-            else link.call(request, timeout.toNanos(), caller);
+            if (closed || (links.size() >= LINKS_MAX && !links.containsKey(member))) {
+                caller.accept(new Answer.NotSent("there is no way to " + member));
+                return;
+            }
+            links.computeIfAbsent(member, first -> new Link(identity, member, network, resolver))
+                    .call(request, timeout.toNanos(), caller);
         });
     }
 
     /** Sends a packet that needs no reply to each member that is connected. */
     public void tellAll(Packet packet) {
-        if (!links.isEmpty()) execute(() -> links.values().forEach(link -> link.tell(packet)));
+        if (!links.isEmpty()) execute(() -> linksToMembers().forEach(link -> link.tell(packet)));
     }
 
     /** Why members cannot be reached; null if none has lately been tried in vain. */
     public @Nullable String trouble() {
-        String all = links.values().stream()
-                .map(Link::trouble)
-                .filter(Objects::nonNull)
-                .collect(Collectors.joining(". "));
+        String all =
+                linksToMembers().map(Link::trouble).filter(Objects::nonNull).collect(Collectors.joining(". "));
         return all.isEmpty() ? null : all;
     }
 
@@ -127,6 +127,20 @@ public final class Transport implements AutoCloseable {
         channel.config().setWriteBufferWaterMark(UNSENT_BYTES);
         channel.pipeline().addLast(codec);
         return codec;
+    }
+
+    private Stream<Link> linksToMembers() {
+        return identity.members().get().stream().map(links::get).filter(Objects::nonNull);
+    }
+
+    private void expire() {
+        long now = System.nanoTime();
+        links.forEach((member, link) -> {
+            link.expire(now);
+            if (!link.isUnused(now) || identity.members().get().contains(member)) return;
+            links.remove(member);
+            link.close();
+        });
     }
 
     private boolean execute(Runnable task) {

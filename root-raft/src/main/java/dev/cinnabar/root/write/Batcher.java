@@ -4,12 +4,13 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.core.write.Writes;
 import dev.cinnabar.root.raft.Fate;
 import dev.cinnabar.root.raft.Leader;
-import dev.cinnabar.root.state.EntryCodec;
+import dev.cinnabar.root.state.Command;
+import dev.cinnabar.root.state.CommandCodec;
+import dev.cinnabar.root.state.Moment;
 import dev.cinnabar.root.state.Outcome;
 import dev.cinnabar.root.state.RaftEntry;
 import dev.cinnabar.root.write.WriteQueue.Flight;
@@ -31,12 +32,12 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A write is answered when this member applies it, leader or not, so it can be read here at once.
  */
-public final class Batcher implements Writes {
+public final class Batcher {
     private static final Duration DRAIN_WAIT = Duration.ofSeconds(2);
     private static final String STOPPING = "this member is stopping, and nothing was written; use another";
 
     private static final String NO_SPACE = "the root's disks are nearly full, and nothing was written; "
-            + "free some space on the members whose /v1/status reports it";
+            + "free some space on those that `cinnabar member list` names";
 
     private final WriteQueue queue;
     private final BiFunction<Leader, RaftEntry.Batch, CompletableFuture<Fate>> raft;
@@ -56,14 +57,14 @@ public final class Batcher implements Writes {
         this.meters = new WriteMeters(meters, queue);
     }
 
-    @Override
-    public CompletableFuture<WriteResult> write(WriteRequest request) {
+    /** Keeps the contract of {@link Writes#write}, for any command. */
+    public CompletableFuture<WriteResult> submit(Command command) {
         try {
-            EntryCodec.requireEncodable(request);
+            CommandCodec.requireEncodable(command);
         } catch (CinnabarException e) {
             return failedFuture(e);
         }
-        var write = new Write(request, EntryCodec.bytesOf(request), System.nanoTime(), new CompletableFuture<>());
+        var write = new Write(command, CommandCodec.bytesOf(command), System.nanoTime(), new CompletableFuture<>());
         if (!queue.offer(write)) {
             fail(
                     List.of(write),
@@ -86,10 +87,11 @@ public final class Batcher implements Writes {
         for (int i = 0; i < writes.size(); i++) {
             Write write = writes.get(i);
             if (outcomes.get(i) instanceof Outcome.Done done) {
-                meters.done(done.result(), now - write.arrivedNanos());
+                meters.done(write, done.result(), now);
                 write.result().complete(done.result());
             } else {
-                fail(List.of(write), ErrorCode.CONDITION_FAILED, ((Outcome.ConditionFailed) outcomes.get(i)).reason());
+                var refused = (Outcome.Refused) outcomes.get(i);
+                fail(List.of(write), refused.code(), refused.reason());
             }
         }
     }
@@ -138,7 +140,7 @@ public final class Batcher implements Writes {
     private void send(Flight flight) {
         long id = flight.id();
         var batch = new RaftEntry.Batch(
-                id, 0, flight.writes().stream().map(Write::request).toList());
+                id, Moment.UNSET, flight.writes().stream().map(Write::command).toList());
         meters.sent();
         raft.apply(flight.leader(), batch).thenAccept(fate -> {
             if (fate == Fate.COMMITTED) return;
@@ -155,12 +157,12 @@ public final class Batcher implements Writes {
                 writes,
                 ErrorCode.OUTCOME_UNKNOWN,
                 "the outcome of this write is unknown: " + why
-                        + ", and it may or may not have been committed; read with consistent=true before you retry");
+                        + ", and it may or may not have been committed; repeat it with its Idempotency-Key, or read with consistent=true first");
     }
 
     private void fail(List<Write> writes, ErrorCode code, String message) {
         for (Write write : writes) {
-            meters.failed(code, System.nanoTime() - write.arrivedNanos());
+            meters.failed(write, code, System.nanoTime());
             write.result().completeExceptionally(new CinnabarException(code, message));
         }
     }

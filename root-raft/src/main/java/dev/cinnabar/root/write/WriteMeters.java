@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.write.WriteResult;
+import dev.cinnabar.root.state.Command;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -25,8 +26,11 @@ final class WriteMeters {
         changed = timer("changed", meters);
         unchanged = timer("unchanged", meters);
         for (ErrorCode code : List.of(
-                ErrorCode.NO_SPACE,
                 ErrorCode.CONDITION_FAILED,
+                ErrorCode.CONFLICT,
+                ErrorCode.UNAUTHORIZED,
+                ErrorCode.FORBIDDEN,
+                ErrorCode.NO_SPACE,
                 ErrorCode.OVERLOADED,
                 ErrorCode.UNAVAILABLE,
                 ErrorCode.OUTCOME_UNKNOWN)) {
@@ -44,12 +48,14 @@ final class WriteMeters {
         batches.increment();
     }
 
-    void done(WriteResult result, long nanos) {
-        (result.changed() ? changed : unchanged).record(nanos, TimeUnit.NANOSECONDS);
+    void done(WriteQueue.Write write, WriteResult result, long nowNanos) {
+        if (!(write.command() instanceof Command.Write)) return;
+        (result.changed() ? changed : unchanged).record(nowNanos - write.arrivedNanos(), TimeUnit.NANOSECONDS);
     }
 
-    void failed(ErrorCode code, long nanos) {
-        requireNonNull(failed.get(code)).record(nanos, TimeUnit.NANOSECONDS);
+    void failed(WriteQueue.Write write, ErrorCode code, long nowNanos) {
+        if (!(write.command() instanceof Command.Write)) return;
+        requireNonNull(failed.get(code)).record(nowNanos - write.arrivedNanos(), TimeUnit.NANOSECONDS);
     }
 
     private static Timer timer(String outcome, MeterRegistry meters) {

@@ -2,9 +2,9 @@ package dev.cinnabar.root.write;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.root.raft.Leader;
+import dev.cinnabar.root.state.Command;
 import dev.cinnabar.root.state.Pieces;
 import dev.cinnabar.root.state.RaftEntry;
 import java.time.Duration;
@@ -43,7 +43,7 @@ final class WriteQueue {
     private static final int FLIGHTS_MAX = 4;
     private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(25);
 
-    record Write(WriteRequest request, int bytes, long arrivedNanos, CompletableFuture<WriteResult> result) {}
+    record Write(Command command, int bytes, long arrivedNanos, CompletableFuture<WriteResult> result) {}
 
     /** A batch under way. */
     record Flight(long id, Leader leader, List<Write> writes, long sentNanos) {}

@@ -80,7 +80,10 @@ class BackupTest {
         try (Pages pages = pages()) {
             var all = new ArrayList<byte[]>();
             long offset = 0;
-            for (byte[] page; (page = pages.at(offset)).length > 0; offset += page.length) all.add(page);
+            for (byte[] page = pages.at(0); page.length > 0; page = pages.at(offset)) {
+                all.add(page);
+                offset += page.length;
+            }
             return all;
         }
     }
@@ -208,9 +211,10 @@ class BackupTest {
         Head pinned = store.head();
         var file = new ByteWriter();
         try (Pages pages = pages()) {
-            for (byte[] page; (page = pages.at(file.size())).length > 0; file.raw(page)) {
+            for (byte[] page = pages.at(0); page.length > 0; page = pages.at(file.size())) {
                 put("key/5", "changed at " + file.size());
                 assertThat(pages.at(file.size())).isEqualTo(page);
+                file.raw(page);
             }
             assertThatThrownBy(() -> pages.at(0)).hasMessageContaining("in order");
         }

@@ -9,7 +9,7 @@ import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.root.Requests;
 import dev.cinnabar.root.state.Applier;
-import dev.cinnabar.root.state.RaftEntry;
+import dev.cinnabar.root.state.Moment;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.files.DataDirectory;
@@ -17,7 +17,6 @@ import dev.cinnabar.store.files.DiskSpace;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -42,12 +41,13 @@ class MemberTest {
                     new SimpleMeterRegistry(),
                     fatal::complete);
             var applier = new Applier(store, (id, outcomes) -> applied.incrementAndGet());
-            var member = new Member(context, data, store, applier, Group.OF_ONE, SnapshotPolicy.DEFAULT, timer);
+            var member = new Member(
+                    context, data, store, applier, () -> Moment.UNSET, Group.OF_ONE, SnapshotPolicy.DEFAULT, timer);
             member.start(null, leader -> {});
             await().atMost(Duration.ofMinutes(1)).until(() -> store.head() != null && member.leader() != null);
 
             store.close();
-            var batch = new RaftEntry.Batch(1, 0, List.of(Requests.write(Requests.put("a", "1"))));
+            var batch = Requests.batch(0, Requests.write(Requests.put("a", "1")));
             assertThat(member.propose(member.leader(), batch).join()).isEqualTo(Fate.UNKNOWN);
 
             assertThat(fatal.join()).isInstanceOf(CinnabarException.class);

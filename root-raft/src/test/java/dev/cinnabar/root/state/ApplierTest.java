@@ -12,6 +12,7 @@ import dev.cinnabar.core.Role;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
+import dev.cinnabar.root.Requests;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.state.View;
@@ -61,7 +62,7 @@ class ApplierTest {
         add(batch(10, writeIf("a", 1, delete("a")), write()));
         applier.flush();
 
-        assertThat(outcomes.remove(2)).isInstanceOf(Outcome.ConditionFailed.class);
+        assertThat(outcomes.remove(2)).isInstanceOf(Outcome.Refused.class);
         assertThat(outcomes).containsExactly(done(1, true), done(1, false), done(2, true), done(2, false));
         assertThat(writes).hasValue(1);
         assertThat(store.head().keys()).isZero();
@@ -155,7 +156,7 @@ class ApplierTest {
     }
 
     private static byte[] batch(long timeMillis, WriteRequest... requests) {
-        return EntryCodec.encode(new RaftEntry.Batch(1, timeMillis, List.of(requests)));
+        return EntryCodec.encode(Requests.batch(timeMillis, requests));
     }
 
     private static Outcome done(long index, boolean changed) {

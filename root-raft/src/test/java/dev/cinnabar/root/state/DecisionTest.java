@@ -58,10 +58,10 @@ class DecisionTest {
     }
 
     private List<Op> accepted(WriteRequest request) {
-        return ((Decision.Accept) Decision.of(request, directory::get)).ops();
+        return ((Decision.Accept) Decision.of(request, 0, directory::get)).ops();
     }
 
     private String refusal(String key, long version) {
-        return ((Decision.Refuse) Decision.of(writeIf(key, version, put("x", "y")), directory::get)).reason();
+        return ((Decision.Refuse) Decision.of(writeIf(key, version, put("x", "y")), 0, directory::get)).reason();
     }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.root.Requests;
 import dev.cinnabar.root.raft.Leader;
+import dev.cinnabar.root.state.Command;
 import dev.cinnabar.root.write.WriteQueue.Flight;
 import dev.cinnabar.root.write.WriteQueue.Write;
 import java.time.Duration;
@@ -123,6 +124,6 @@ class WriteQueueTest {
     }
 
     private static Write write(int bytes, long now) {
-        return new Write(Requests.write(), bytes, now, new CompletableFuture<>());
+        return new Write(new Command.Write(Requests.write()), bytes, now, new CompletableFuture<>());
     }
 }

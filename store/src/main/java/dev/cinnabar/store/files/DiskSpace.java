@@ -40,6 +40,11 @@ public final class DiskSpace {
                 .formatted(directory, freeBytes >> 20, reserveBytes >> 20);
     }
 
+    /** Whether there is room for work that finishes or tidies what was taken before. It may use half of the reserve. */
+    public synchronized boolean hasRoomToFinish(long bytes) {
+        return recentFreeBytes() - bytes >= reserveBytes / 2;
+    }
+
     public long freeBytes() {
         return directory.getUsableSpace();
     }

@@ -5,8 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -25,11 +28,19 @@ public final class Facts {
 
     /** Names hold no {@code =}, and neither names nor values hold a line break. */
     public static void write(Path file, Map<String, String> facts) throws IOException {
-        var text = new StringBuilder(FORMAT).append('\n');
-        new TreeMap<>(facts)
-                .forEach((name, value) ->
-                        text.append(name).append('=').append(value).append('\n'));
-        DurableFiles.replace(file, (text + lastLine(text.toString())).getBytes(UTF_8));
+        DurableFiles.replace(file, encode(facts));
+    }
+
+    /**
+     * Like {@link #write}, but within the file's own block, so it works on a disk that is full. A power cut in that
+     * moment may leave a file that fails its checksum.
+     */
+    public static void overwrite(Path file, Map<String, String> facts) throws IOException {
+        var bytes = ByteBuffer.wrap(encode(facts));
+        try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
+            while (bytes.hasRemaining()) channel.write(bytes);
+            channel.truncate(bytes.limit()).force(true);
+        }
     }
 
     /** Empty if there is no such file. Fails with {@code DAMAGED}. */
@@ -52,6 +63,14 @@ public final class Facts {
         var facts = new TreeMap<String, String>();
         body.lines().skip(1).map(line -> line.split("=", 2)).forEach(pair -> facts.put(pair[0], pair[1]));
         return Optional.of(facts);
+    }
+
+    private static byte[] encode(Map<String, String> facts) {
+        var text = new StringBuilder(FORMAT).append('\n');
+        new TreeMap<>(facts)
+                .forEach((name, value) ->
+                        text.append(name).append('=').append(value).append('\n'));
+        return (text + lastLine(text.toString())).getBytes(UTF_8);
     }
 
     private static String lastLine(String body) {

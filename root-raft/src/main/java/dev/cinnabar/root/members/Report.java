@@ -1,0 +1,42 @@
+package dev.cinnabar.root.members;
+
+import dev.cinnabar.core.ByteReader;
+import dev.cinnabar.core.ByteWriter;
+import dev.cinnabar.root.transport.Kind;
+import dev.cinnabar.root.transport.Packet;
+import java.util.Optional;
+
+/**
+ * What a member says of itself.
+ *
+ * @param shortage why it takes no writes, if its disk is nearly full
+ */
+record Report(String name, long index, boolean leads, boolean ready, Optional<String> shortage) {
+    //   REPORT        nothing
+    //   REPORT_REPLY  name text | index var | leads bool | ready bool | shortage text, empty for none
+
+    Packet encode() {
+        var out = new ByteWriter()
+                .text(name)
+                .varLong(index)
+                .bool(leads)
+                .bool(ready)
+                .text(shortage.orElse(""));
+        return new Packet(Kind.REPORT_REPLY, out.toBytes());
+    }
+
+    static Report decode(Packet reply) {
+        var in = new ByteReader(reply.body(), "a member's report");
+        return new Report(
+                in.text(),
+                in.varLong(),
+                in.bool(),
+                in.bool(),
+                Optional.of(in.text()).filter(why -> !why.isEmpty()));
+    }
+
+    /** It follows a leader, and has room for what that one sends. */
+    boolean isFit() {
+        return ready && shortage.isEmpty();
+    }
+}

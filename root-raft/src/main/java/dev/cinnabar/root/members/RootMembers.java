@@ -1,0 +1,125 @@
+package dev.cinnabar.root.members;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.admin.Lineup;
+import dev.cinnabar.core.admin.MemberStatus;
+import dev.cinnabar.core.admin.Members;
+import dev.cinnabar.root.raft.Leader;
+import dev.cinnabar.root.raft.Member;
+import dev.cinnabar.root.transport.Answer;
+import dev.cinnabar.root.transport.Kind;
+import dev.cinnabar.store.Store;
+import dev.cinnabar.store.Threads;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A member's answers about its group. It takes every change to the leader. */
+public final class RootMembers implements Members {
+    private static final Duration PERIOD = Duration.ofMillis(250);
+    /** Outlasts two rounds of election. */
+    private static final long LEADER_WAIT_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+    private static final long RETRY_MILLIS = 50;
+    private static final Duration CALL_TIMEOUT = Duration.ofSeconds(10);
+    private static final Logger LOG = LoggerFactory.getLogger(RootMembers.class);
+
+    private final Member member;
+    private final ScheduledExecutorService timer;
+    private final Survey survey;
+    private final Chair chair;
+
+    /** Before the member starts. {@code ready} must not block. */
+    public RootMembers(Member member, String name, Store store, BooleanSupplier ready, ScheduledExecutorService timer) {
+        this.member = member;
+        this.timer = timer;
+        survey = new Survey(member, () -> {
+            Head head = store.head();
+            return new Report(
+                    name,
+                    head == null ? 0 : head.index(),
+                    member.leads(),
+                    ready.getAsBoolean(),
+                    Optional.ofNullable(member.room().shortage()));
+        });
+        chair = new Chair(member, survey, timer);
+        member.answer(
+                Kind.CHANGE,
+                call -> chair.carryOut(Change.decode(call))
+                        .thenApply(Change::reply)
+                        .exceptionally(Change::reply));
+    }
+
+    /** After the member has started. */
+    public void start() {
+        Threads.every(timer, PERIOD, "note the members", member.membership()::refresh);
+        Threads.every(timer, PERIOD, "watch the members' disks", new Lookout(member, survey)::look);
+    }
+
+    /** If this member leads, lets another take over. Waits some seconds at most. */
+    public void resign() {
+        if (!member.leads() || member.membership().isAlone()) return;
+        Optional<Address.Tcp> successor =
+                survey.ofMembers().join().successorTo(member.membership().self());
+        if (successor.isPresent() && member.handTo(successor.get()).join())
+            LOG.info("handed the lead to {}", successor.get());
+        else LOG.warn("no other member has taken over");
+    }
+
+    @Override
+    public CompletableFuture<List<MemberStatus>> list() {
+        return Threads.supply(timer, survey::ofMembers)
+                .thenCompose(muster -> muster)
+                .thenApply(muster ->
+                        muster.members().stream().map(muster::statusOf).toList());
+    }
+
+    @Override
+    public CompletableFuture<Lineup> add(Address.Tcp newcomer) {
+        return ask(new Change(Change.Action.ADD, newcomer), System.nanoTime());
+    }
+
+    @Override
+    public CompletableFuture<Lineup> remove(Address.Tcp leaving) {
+        return ask(new Change(Change.Action.REMOVE, leaving), System.nanoTime());
+    }
+
+    @Override
+    public CompletableFuture<Lineup> transferLeader(Address.@Nullable Tcp successor) {
+        return ask(new Change(Change.Action.TRANSFER_LEADER, successor), System.nanoTime());
+    }
+
+    private CompletableFuture<Lineup> ask(Change change, long sinceNanos) {
+        return askOnce(change).exceptionallyCompose(failure -> {
+            boolean passing = CinnabarException.unwrap(failure) instanceof CinnabarException known
+                    && known.code() == ErrorCode.UNAVAILABLE;
+            if (!passing || System.nanoTime() - sinceNanos >= LEADER_WAIT_NANOS) return failedFuture(failure);
+            Executor later = CompletableFuture.delayedExecutor(RETRY_MILLIS, TimeUnit.MILLISECONDS, timer);
+            return completedFuture(change).thenComposeAsync(same -> ask(same, sinceNanos), later);
+        });
+    }
+
+    private CompletableFuture<Lineup> askOnce(Change change) {
+        Leader leader = member.leader();
+        if (leader == null) return failedFuture(Chair.askAgain("this member knows of no leader"));
+        if (leader.isSelf()) return chair.carryOut(change);
+        return member.call(leader.address(), change.encode(), CALL_TIMEOUT).thenApply(answer -> {
+            if (answer instanceof Answer.Lost lost) throw Chair.inDoubt(lost.why());
+            return Change.result(answer.require(Kind.CHANGE_REPLY));
+        });
+    }
+}

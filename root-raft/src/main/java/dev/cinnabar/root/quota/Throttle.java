@@ -1,0 +1,113 @@
+package dev.cinnabar.root.quota;
+
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.write.WriteRequest;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Holds a producer's writes back until their turn. It has no thread, and never blocks. */
+public final class Throttle {
+    /** Outlasts two rounds of election. */
+    private static final long LEADER_WAIT_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+    private static final long RETRY_MILLIS = 50;
+
+    private final Permits permits;
+    private final ScheduledExecutorService timer;
+    private final MeterRegistry meters;
+    private final Backlog backlog = new Backlog();
+    private final AtomicLong tickets = new AtomicLong();
+    private final Map<Long, CompletableFuture<Void>> waiting = new ConcurrentHashMap<>();
+    private volatile boolean closed;
+
+    public Throttle(Permits permits, ScheduledExecutorService timer, MeterRegistry meters) {
+        this.permits = permits;
+        this.timer = timer;
+        this.meters = meters;
+    }
+
+    /** Completes at the write's turn. If it fails, the write must not be made. */
+    public CompletableFuture<Void> awaitTurn(WriteRequest request) {
+        String producer = request.author().name();
+        long bytes = request.bytes();
+        if (!backlog.enter(producer, bytes)) return failedFuture(overQuota(producer, 1));
+        var turn = new CompletableFuture<Void>();
+        long ticket = tickets.incrementAndGet();
+        waiting.put(ticket, turn);
+        if (closed) close();
+        else ask(request, System.nanoTime(), turn);
+        return turn.whenComplete((done, failure) -> {
+            waiting.remove(ticket);
+            backlog.leave(producer, bytes);
+        });
+    }
+
+    public void close() {
+        closed = true;
+        waiting.values()
+                .forEach(turn -> turn.completeExceptionally(
+                        unavailable("this member is stopping, and nothing was written; use another")));
+    }
+
+    private void ask(WriteRequest request, long sinceNanos, CompletableFuture<Void> turn) {
+        permits.ask(request).thenAccept(given -> {
+            if (given.isPresent()) {
+                take(given.get(), request, turn);
+            } else if (System.nanoTime() - sinceNanos < LEADER_WAIT_NANOS) {
+                timer.schedule(() -> ask(request, sinceNanos, turn), RETRY_MILLIS, TimeUnit.MILLISECONDS);
+            } else {
+                turn.completeExceptionally(
+                        unavailable(
+                                "no leader took the write in time, and nothing was written; check that most of the root's members are up and reach each other"));
+            }
+        });
+    }
+
+    private void take(Permits.Turn given, WriteRequest request, CompletableFuture<Void> turn) {
+        String producer = request.author().name();
+        if (given.waitNanos() == 0) {
+            turn.complete(null);
+        } else if (given.waitNanos() > Pace.WAIT_NANOS_MAX) {
+            turn.completeExceptionally(
+                    overQuota(producer, 1 + TimeUnit.NANOSECONDS.toSeconds(given.waitNanos() - Pace.WAIT_NANOS_MAX)));
+        } else {
+            count(producer, "delayed");
+            Runnable due = () -> {
+                if (permits.stillHolds(given)) turn.complete(null);
+                else ask(request, System.nanoTime(), turn);
+            };
+            timer.schedule(due, given.waitNanos(), TimeUnit.NANOSECONDS);
+        }
+    }
+
+    private CinnabarException overQuota(String producer, long retrySeconds) {
+        count(producer, "refused");
+        return CinnabarException.overQuota(
+                "the producer %s is too far over its quota, and nothing was written; retry in %d s, or ask an admin for a larger one"
+                        .formatted(producer, retrySeconds),
+                Duration.ofSeconds(retrySeconds));
+    }
+
+    private void count(String producer, String outcome) {
+        Counter.builder("cinnabar.quota.writes")
+                .description("Writes that were over their producer's quota")
+                .tag("producer", producer)
+                .tag("outcome", outcome)
+                .register(meters)
+                .increment();
+    }
+
+    private static CinnabarException unavailable(String why) {
+        return new CinnabarException(ErrorCode.UNAVAILABLE, why);
+    }
+}

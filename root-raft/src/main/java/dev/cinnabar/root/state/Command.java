@@ -1,0 +1,42 @@
+package dev.cinnabar.root.state;
+
+import dev.cinnabar.core.Digest;
+import dev.cinnabar.core.admin.Producers;
+import dev.cinnabar.core.write.Condition;
+import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.root.producer.Account;
+import java.util.List;
+
+/** One thing that a batch asks of every member. */
+public sealed interface Command {
+    record Write(WriteRequest request) implements Command {}
+
+    /** A producer that exists keeps its own token, not this account's. */
+    record PutProducer(Account account, Producers.Precondition precondition) implements Command {}
+
+    record RotateToken(String name, Digest tokenHash) implements Command {}
+
+    record RemoveProducer(String name) implements Command {}
+
+    /**
+     * Drops what the leader has found to be due.
+     *
+     * @param keys each is deleted only if it still has that version, so a renewal that comes first saves it
+     */
+    record Expire(List<Condition> keys, List<Digest> receipts) implements Command {
+        /** Both keep the command within one Raft entry, and its pause short. */
+        private static final int ITEMS_MAX = 2000;
+
+        private static final int KEY_BYTES_MAX = 100_000;
+
+        static boolean isFull(int items, int keyBytes) {
+            return items >= ITEMS_MAX || keyBytes >= KEY_BYTES_MAX;
+        }
+
+        public boolean isFull() {
+            return isFull(
+                    keys.size() + receipts.size(),
+                    keys.stream().mapToInt(due -> due.key().length()).sum());
+        }
+    }
+}

@@ -1,0 +1,73 @@
+package dev.cinnabar.root.state;
+
+import dev.cinnabar.core.ByteReader;
+import dev.cinnabar.core.ByteWriter;
+import dev.cinnabar.core.Digest;
+import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.admin.Producers;
+import dev.cinnabar.root.producer.Account;
+import java.util.List;
+
+/** The bytes of a {@link Command}. */
+public final class CommandCodec {
+    //   command  WRITE u8 | request (see RequestCodec)
+    //            PUT_PRODUCER u8 | account (see Account) | precondition u8: none 0, absent 1, present 2
+    //            ROTATE_TOKEN u8 | name text | token hash (32)
+    //            REMOVE_PRODUCER u8 | name text
+    //            EXPIRE u8 | key count var | (key | version var) for each | receipt count var | an id (32) for each
+    private static final int WRITE = 1;
+    private static final int PUT_PRODUCER = 2;
+    private static final int ROTATE_TOKEN = 3;
+    private static final int REMOVE_PRODUCER = 4;
+    private static final int EXPIRE = 5;
+
+    private static final List<Producers.Precondition> PRECONDITIONS =
+            List.of(Producers.Precondition.NONE, Producers.Precondition.ABSENT, Producers.Precondition.PRESENT);
+
+    private CommandCodec() {}
+
+    /** At most how many bytes a command adds to a batch. */
+    public static int bytesOf(Command command) {
+        if (command instanceof Command.Write write) return 1 + RequestCodec.bytesOf(write.request());
+        var out = new ByteWriter();
+        write(command, out);
+        return out.size();
+    }
+
+    /** Fails for a command that no member could read back. */
+    public static void requireEncodable(Command command) {
+        if (command instanceof Command.Write write) RequestCodec.requireEncodable(write.request());
+    }
+
+    static void write(Command command, ByteWriter out) {
+        if (command instanceof Command.Write write) {
+            RequestCodec.write(write.request(), out.u8(WRITE));
+        } else if (command instanceof Command.PutProducer put) {
+            put.account().writeTo(out.u8(PUT_PRODUCER));
+            out.u8(PRECONDITIONS.indexOf(put.precondition()));
+        } else if (command instanceof Command.RotateToken rotate) {
+            rotate.tokenHash().writeTo(out.u8(ROTATE_TOKEN).text(rotate.name()));
+        } else if (command instanceof Command.RemoveProducer remove) {
+            out.u8(REMOVE_PRODUCER).text(remove.name());
+        } else {
+            var expire = (Command.Expire) command;
+            out.u8(EXPIRE).list(expire.keys(), RequestCodec::writeCondition).list(expire.receipts(), Digest::writeTo);
+        }
+    }
+
+    static Command read(ByteReader in) {
+        int kind = in.u8();
+        return switch (kind) {
+            case WRITE -> new Command.Write(RequestCodec.read(in));
+            case PUT_PRODUCER ->
+                new Command.PutProducer(Account.read(in), PRECONDITIONS.get(in.varInt(PRECONDITIONS.size() - 1)));
+            case ROTATE_TOKEN -> new Command.RotateToken(in.text(), Digest.read(in));
+            case REMOVE_PRODUCER -> new Command.RemoveProducer(in.text());
+            case EXPIRE ->
+                new Command.Expire(
+                        in.list(Limits.TRANSACTION_OPS_MAX, RequestCodec::readCondition),
+                        in.list(Integer.MAX_VALUE, Digest::read));
+            default -> throw in.unknown("command kind", kind);
+        };
+    }
+}
