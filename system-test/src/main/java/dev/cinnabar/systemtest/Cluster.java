@@ -37,6 +37,20 @@ public record Cluster(List<NodeProcess> roots, NodeProcess replica, NodeProcess 
         return this;
     }
 
+    /** Leaves the other nodes unstarted. */
+    public Cluster startRoots() {
+        roots.forEach(NodeProcess::start);
+        roots.forEach(NodeProcess::awaitReady);
+        return this;
+    }
+
+    /** The running members but one. */
+    public List<NodeProcess> rootsOtherThan(NodeProcess one) {
+        return roots.stream()
+                .filter(root -> root.isRunning() && !root.equals(one))
+                .toList();
+    }
+
     /** From the roots down. */
     public List<NodeProcess> nodes() {
         return Stream.concat(roots.stream(), Stream.of(replica, relay, proxy)).toList();

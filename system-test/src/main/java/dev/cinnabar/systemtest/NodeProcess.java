@@ -44,6 +44,11 @@ public final class NodeProcess {
         return this;
     }
 
+    /** The value of a flag that it has. */
+    public String flag(String flag) {
+        return requireNonNull(flags.get(flag), flag);
+    }
+
     /** Changes how it is asked from now on, for a node that needs TLS or a token. */
     public NodeProcess askedThrough(UnaryOperator<Http> change) {
         http = change.apply(http);

@@ -1,17 +1,12 @@
 package dev.cinnabar.systemtest;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import dev.cinnabar.core.Role;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.Base64;
 import java.util.List;
 import java.util.Random;
-import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
@@ -24,15 +19,15 @@ class FullFollowerDiskIT {
 
     @BeforeAll
     static void startRoot(Sandbox sandbox) {
-        Outcome mounted = sandbox.shell("unshare -rm mount -t tmpfs tmpfs logs").run();
-        if (mounted.status() != 0) Assumptions.abort("this machine lets no user mount a tmpfs: " + mounted.err());
+        SmallDisk.require(sandbox);
         root = sandbox.node(Role.ROOT, "root").start().awaitReady();
     }
 
     @Test
     void aFullNodeServesWhatItHasIsPassedOverAndResumes(Sandbox sandbox) throws IOException {
-        NodeProcess replica = onSmallDisk(sandbox.node(Role.REPLICA, "replica")).following(root);
-        NodeProcess relay = onSmallDisk(sandbox.node(Role.RELAY, "relay")).following(replica, root);
+        NodeProcess replica =
+                SmallDisk.under(sandbox.node(Role.REPLICA, "replica")).following(root);
+        NodeProcess relay = SmallDisk.under(sandbox.node(Role.RELAY, "relay")).following(replica, root);
         NodeProcess spare = sandbox.node(Role.RELAY, "spare").following(replica, root, relay);
         NodeProcess proxy = sandbox.node(Role.PROXY, "proxy").following(relay);
         List.of(relay, spare).forEach(node -> node.flag("--active-relays", 1));
@@ -44,11 +39,8 @@ class FullFollowerDiskIT {
         assertThat(relay.http().get("/v1/kv/key").text()).isEqualTo("before");
         assertThat(spare.status().get("duty").asText()).isEqualTo("standby");
 
-        for (NodeProcess node : small) fill(node);
-        for (NodeProcess node : small)
-            Wait.until(
-                    node + " stops",
-                    () -> node.status().path("problem").asText().contains("nearly full"));
+        for (NodeProcess node : small) SmallDisk.fill(node);
+        for (NodeProcess node : small) SmallDisk.awaitFull(node);
         long after = root.http().put("key", "after");
 
         proxy.awaitIndex(after);
@@ -60,7 +52,7 @@ class FullFollowerDiskIT {
             assertThat(node.http().get("/metrics").text()).contains("\ncinnabar_disk_free_bytes 0.0\n");
         }
 
-        for (NodeProcess node : small) Files.delete(ballast(node));
+        for (NodeProcess node : small) SmallDisk.free(node);
         for (NodeProcess node : small) {
             node.awaitIndex(after);
             Wait.until(node + " is well", () -> !node.status().hasNonNull("problem"));
@@ -72,7 +64,7 @@ class FullFollowerDiskIT {
 
     @Test
     void aCacheGivesUpSpaceSoThatTheLogGoesOn(Sandbox sandbox) throws IOException {
-        NodeProcess proxy = onSmallDisk(sandbox.node(Role.PROXY, "proxy")).following(root);
+        NodeProcess proxy = SmallDisk.under(sandbox.node(Role.PROXY, "proxy")).following(root);
         proxy.start().awaitReady();
         var random = new Random(1);
         var bytes = new byte[3 * MIB / 4];
@@ -86,39 +78,12 @@ class FullFollowerDiskIT {
         proxy.awaitIndex(index);
         assertThat(proxy.status().get("cache_bytes").asLong()).isGreaterThan(24L * MIB);
 
-        fill(proxy);
+        SmallDisk.fill(proxy);
         Wait.until("the cache shrinks", () -> proxy.status().get("cache_bytes").asLong() < 16L * MIB);
 
         proxy.awaitIndex(root.http().put("small", "value"));
         assertThat(proxy.http().get("/v1/kv/large/23").text()).isEqualTo(value);
         for (int i = 0; i < 24; i++)
             root.http().send("DELETE", "/v1/kv/large/" + i, new byte[0]).json();
-    }
-
-    private static NodeProcess onSmallDisk(NodeProcess node) throws IOException {
-        String mount = "mount -t tmpfs -o size=256m tmpfs \"$0\" && exec \"$@\"";
-        return node.flag("--min-free", "8MiB")
-                .under(
-                        "unshare",
-                        "-rm",
-                        "sh",
-                        "-c",
-                        mount,
-                        Files.createDirectory(node.data()).toString());
-    }
-
-    /** A file on the disk that only the node's own process has mounted. */
-    private static Path ballast(NodeProcess node) {
-        return Path.of("/proc/" + node.process().pid() + "/root" + node.data(), "ballast");
-    }
-
-    /** As another program would, to the last byte. */
-    private static void fill(NodeProcess node) throws IOException {
-        try (OutputStream out = Files.newOutputStream(ballast(node))) {
-            var block = new byte[MIB];
-            assertThatIOException().isThrownBy(() -> {
-                for (int i = 0; i < 512; i++) out.write(block);
-            });
-        }
     }
 }

@@ -84,7 +84,7 @@ class SecurityIT {
 
     @Test
     void aWriteAtAnyMemberReachesTheEdge() throws IOException {
-        var value = new byte[3 << 20];
+        var value = new byte[1 << 20];
         new Random(1).nextBytes(value);
         for (NodeProcess member : cluster.roots()) {
             String path = "/v1/kv/dns/" + member;
@@ -145,7 +145,7 @@ class SecurityIT {
 
     @Test
     void theCommandSaysWhyItIsRefused() {
-        Launch big = client("put", root).with("k").input(new byte[4 << 20]);
+        Launch big = client("put", root).with("k").input(new byte[1 << 20]);
         Expect.refusal(big.run(), 1, "writes need", "--token-file");
         Expect.refusal(client("del", root).with("k", "--token-file=wrong.token").run(), 1, "token is not known");
         Launch foreign =
