@@ -18,7 +18,9 @@ import dev.cinnabar.bench.scale.FanOut;
 import dev.cinnabar.bench.scale.ManyKeys;
 import dev.cinnabar.bench.tiers.HitRates;
 import dev.cinnabar.bench.writes.BulkImport;
+import dev.cinnabar.bench.writes.Failover;
 import dev.cinnabar.bench.writes.Propagation;
+import dev.cinnabar.bench.writes.SharedRoot;
 import dev.cinnabar.bench.writes.SingleWrites;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Text;
@@ -64,6 +66,8 @@ public final class Main implements Callable<Integer> {
             new SingleWrites(),
             new BulkImport(),
             new Propagation(),
+            new Failover(),
+            new SharedRoot(),
             new FanOut(),
             new ManyKeys(),
             new Footprint(),

@@ -10,6 +10,7 @@ import dev.cinnabar.core.Address;
 import dev.cinnabar.systemtest.Child;
 import dev.cinnabar.systemtest.FreePorts;
 import dev.cinnabar.systemtest.Http;
+import dev.cinnabar.systemtest.Launch;
 import dev.cinnabar.systemtest.Sandbox;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -28,6 +29,7 @@ final class EtcdQuorum extends Quorum {
 
     private final List<Http> members =
             Stream.generate(() -> new Http(FreePorts.next())).limit(MEMBERS).toList();
+    private final List<Launch> launches = new ArrayList<>();
     private final List<Child> processes = new ArrayList<>();
 
     EtcdQuorum(Rig rig) {
@@ -49,7 +51,7 @@ final class EtcdQuorum extends Quorum {
                 .collect(Collectors.joining(","));
         for (int member : everyMember()) {
             String url = members.get(member).url();
-            processes.add(sandbox.command(
+            launches.add(sandbox.command(
                             etcd,
                             "--name",
                             name(member),
@@ -58,9 +60,9 @@ final class EtcdQuorum extends Quorum {
                     .with("--listen-client-urls", url, "--advertise-client-urls", url)
                     .with("--listen-peer-urls", peers.get(member), "--initial-advertise-peer-urls", peers.get(member))
                     .with("--initial-cluster", cluster)
-                    .with("--max-txn-ops=" + ImportCalls.TRANSACTION_OPS, "--quota-backend-bytes=" + QUOTA_BYTES)
-                    .start());
+                    .with("--max-txn-ops=" + ImportCalls.TRANSACTION_OPS, "--quota-backend-bytes=" + QUOTA_BYTES));
         }
+        launches.forEach(launch -> processes.add(launch.start()));
         settle();
     }
 
@@ -79,16 +81,25 @@ final class EtcdQuorum extends Quorum {
     }
 
     @Override
-    boolean leadsAndWrites(int member) {
-        Http http = members.get(member);
-        Http.Reply status = http.post("/v3/maintenance/status", "{}");
+    boolean leads(int member) {
+        Http.Reply status = members.get(member).post("/v3/maintenance/status", "{}");
         return status.status() == 200
                 && status.json()
                         .path("leader")
-                        .equals(status.json().path("header").required("member_id"))
-                && http.post("/v3/kv/put", "{\"key\":\"%s\"}".formatted(base64("trial".getBytes(UTF_8))))
-                                .status()
-                        == 200;
+                        .equals(status.json().path("header").required("member_id"));
+    }
+
+    @Override
+    boolean takesWrite(int member) {
+        return members.get(member)
+                        .post("/v3/kv/put", "{\"key\":\"%s\"}".formatted(base64("trial".getBytes(UTF_8))))
+                        .status()
+                == 200;
+    }
+
+    @Override
+    void restart(int member) {
+        processes.set(member, launches.get(member).start());
     }
 
     @Override

@@ -49,7 +49,7 @@ abstract class Quorum {
         var sinceNanos = new AtomicLong();
         Wait.until("one member leads and takes writes", () -> {
             int now = everyMember().stream()
-                    .filter(this::leadsAndWrites)
+                    .filter(member -> leads(member) && takesWrite(member))
                     .findFirst()
                     .orElse(-1);
             if (leader.getAndSet(now) != now) sinceNanos.set(System.nanoTime());
@@ -67,12 +67,19 @@ abstract class Quorum {
         return IntStream.range(0, MEMBERS).boxed().toList();
     }
 
+    /** The members come first, in order. */
     abstract List<Child> processes();
 
     /** Where clients send their writes. */
     abstract Address.Tcp leader();
 
-    abstract boolean leadsAndWrites(int member);
+    abstract boolean leads(int member);
+
+    /** Sends a trial write to the member, and waits for its answer. */
+    abstract boolean takesWrite(int member);
+
+    /** Starts a member that was killed, on its data. */
+    abstract void restart(int member);
 
     abstract Map<String, String> readFromFollower(int from, int to);
 }

@@ -34,6 +34,10 @@ final class RootQuorum extends Quorum {
         return cluster.proxy();
     }
 
+    Http http(int member) {
+        return cluster.roots().get(member).http();
+    }
+
     long index() {
         return cluster.roots().get(leading()).status().required("index").asLong();
     }
@@ -49,10 +53,10 @@ final class RootQuorum extends Quorum {
     }
 
     @Override
-    boolean leadsAndWrites(int member) {
+    boolean takesWrite(int member) {
         NodeProcess root = cluster.roots().get(member);
         byte[] news = String.valueOf(System.nanoTime()).getBytes(UTF_8);
-        return leads(member) && root.http().send("PUT", "/v1/kv/trial", news).status() == 200;
+        return root.http().send("PUT", "/v1/kv/trial", news).status() == 200;
     }
 
     @Override
@@ -70,7 +74,13 @@ final class RootQuorum extends Quorum {
         return found;
     }
 
-    private boolean leads(int member) {
+    @Override
+    void restart(int member) {
+        cluster.roots().get(member).start();
+    }
+
+    @Override
+    boolean leads(int member) {
         return cluster.roots().get(member).status().path("leader").asBoolean();
     }
 }

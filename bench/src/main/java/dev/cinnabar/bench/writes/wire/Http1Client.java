@@ -7,9 +7,11 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.handler.codec.http.DefaultFullHttpRequest;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpClientCodec;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpResponse;
@@ -18,12 +20,18 @@ import io.netty.handler.codec.http.LastHttpContent;
 
 /** HTTP/1.1 with keep-alive. */
 public final class Http1Client extends Client {
-    private final String host;
+    private final HttpHeaders headers = new DefaultHttpHeaders();
 
     public Http1Client(Network network, Address.Tcp server) {
         super(network, server);
-        host = server.toString();
+        headers.set(HttpHeaderNames.HOST, server.toString());
         install(new HttpClientCodec(), new Replies());
+    }
+
+    /** Before its first call. */
+    public Http1Client withToken(String token) {
+        headers.set(HttpHeaderNames.AUTHORIZATION, "Bearer " + token);
+        return this;
     }
 
     @Override
@@ -33,7 +41,7 @@ public final class Http1Client extends Client {
                 HttpMethod.valueOf(call.method()),
                 call.path(),
                 Unpooled.wrappedBuffer(call.body()));
-        request.headers().set(HttpHeaderNames.HOST, host).setInt(HttpHeaderNames.CONTENT_LENGTH, call.body().length);
+        request.headers().set(headers).setInt(HttpHeaderNames.CONTENT_LENGTH, call.body().length);
         channel().writeAndFlush(request);
     }
 
