@@ -19,7 +19,6 @@ import dev.cinnabar.root.members.RootMembers;
 import dev.cinnabar.root.raft.Group;
 import dev.cinnabar.root.raft.Leader;
 import dev.cinnabar.root.raft.Member;
-import dev.cinnabar.root.raft.Membership;
 import dev.cinnabar.root.raft.SnapshotPolicy;
 import dev.cinnabar.root.state.Applier;
 import dev.cinnabar.store.Store;
@@ -198,11 +197,8 @@ public final class RootNode implements Node, Administration {
     }
 
     private @Nullable String notReady() {
-        Membership membership = member.membership();
-        if (!membership.members().contains(membership.self())) {
-            return "this root is not a member, because it is yet to be added or has been removed; stop it, or run `cinnabar member add %s` at a member"
-                    .formatted(membership.self());
-        }
+        String exclusion = member.membership().exclusion();
+        if (exclusion != null) return exclusion;
         if (member.leader() == null)
             return "no Raft leader is known; most of the root's members must be up and reach each other";
         return origin.freshness().asOfMillis() == 0 ? "this member is catching up with the leader" : null;

@@ -26,13 +26,19 @@ import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** All that a member does with a write before Raft orders it, and after. */
 final class WritePath {
     private static final Duration OVERDUE_PERIOD = Duration.ofMillis(250);
+
+    /** How long a member tries to catch up before it looks for a receipt. One with a full disk may never. */
+    private static final Duration RECEIPT_WAIT = Duration.ofMillis(500);
 
     /** The parts that need the member, which in turn needs the applier. */
     private record Joined(Member member, RootOrigin origin, Throttle throttle, Timekeeper timekeeper) {}
@@ -45,6 +51,7 @@ final class WritePath {
     private final SteadyClock clock;
     private final Bookkeeper usage;
     private final Producers producers;
+    private final ExecutorService receipts = Threads.pool("receipts", 1, 4096);
     private volatile @Nullable Joined joined;
 
     WritePath(NodeContext context, Store store, Duration batchWindow, ScheduledExecutorService timer) {
@@ -87,6 +94,13 @@ final class WritePath {
     }
 
     CompletableFuture<WriteResult> write(WriteRequest request) {
+        CompletableFuture<WriteResult> result = submitInTurn(request);
+        return request.idempotencyKey().isEmpty()
+                ? result
+                : result.exceptionallyCompose(failure -> unlessRepeated(request, failure));
+    }
+
+    private CompletableFuture<WriteResult> submitInTurn(WriteRequest request) {
         var command = new Command.Write(request);
         Account account = applier.roster().named(request.author().name());
         if (account == null || account.producer().quota().equals(Quota.NONE)) return submit(command);
@@ -99,12 +113,28 @@ final class WritePath {
         if (parts != null) parts.throttle().close();
         boolean quiet = parts == null || parts.timekeeper().stop();
         batcher.close();
-        return usage.stop() && quiet;
+        return Threads.stop(receipts) && usage.stop() && quiet;
+    }
+
+    /** A repeat needs neither quota nor room, and must not be told that nothing was written. */
+    private CompletableFuture<WriteResult> unlessRepeated(WriteRequest request, Throwable failure) {
+        if (!(CinnabarException.unwrap(failure) instanceof CinnabarException refusal)
+                || (refusal.code() != ErrorCode.OVER_QUOTA && refusal.code() != ErrorCode.NO_SPACE))
+            return failedFuture(failure);
+        return catchUp()
+                .exceptionally(behind -> 0L)
+                .completeOnTimeout(0L, RECEIPT_WAIT.toNanos(), TimeUnit.NANOSECONDS)
+                .thenCompose(index -> Threads.supply(receipts, () -> applier.earlierOutcome(request)))
+                .exceptionally(unread -> Optional.empty())
+                .thenApply(earlier -> earlier.orElseThrow(() -> refusal).resultOrThrow());
     }
 
     /** A write can be read at once on the member that took it, so it waits until that member serves reads. */
     private CompletableFuture<WriteResult> submit(Command command) {
-        String shortage = joined().member().room().shortage();
+        String exclusion = joined().member().membership().exclusion();
+        if (exclusion != null)
+            return failedFuture(new CinnabarException(ErrorCode.UNAVAILABLE, "nothing was written: " + exclusion));
+        String shortage = joined().member().room().shortageFor(command);
         if (shortage != null)
             return failedFuture(new CinnabarException(ErrorCode.NO_SPACE, "nothing was written, because " + shortage));
         return store.isWithheld() ? catchUp().thenCompose(index -> batcher.submit(command)) : batcher.submit(command);

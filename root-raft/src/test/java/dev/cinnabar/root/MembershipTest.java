@@ -9,12 +9,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.admin.Members;
 import dev.cinnabar.root.raft.SnapshotPolicy;
+import dev.cinnabar.store.files.DurableFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -89,8 +91,8 @@ class MembershipTest {
             assertThat(members(up).remove(leader.address()).join().members()).containsExactly(up.address());
             assertThatThrownBy(() -> members(up).remove(up.address()).join()).hasMessageContaining("the only member");
             assertThat(up.write(write(put("a", "1"))).index()).isEqualTo(1);
-            eventually()
-                    .untilAsserted(() -> assertThat(leader.status().notReady()).contains("not a member"));
+            assertThat(TestMember.codeOf(leader.submit(write(put("a", "2"))))).isEqualTo(ErrorCode.UNAVAILABLE);
+            assertThat(up.read("a")).isEqualTo("1");
         }
     }
 
@@ -106,6 +108,45 @@ class MembershipTest {
             founder.startJoining();
             assertThat(founder.isLeader()).isFalse();
             assertThat(TestMember.codeOf(founder.submit(write(put("a", "2"))))).isEqualTo(ErrorCode.UNAVAILABLE);
+        }
+    }
+
+    @Test
+    void aCopyOfAMembersDirectoryCannotBeAdded() throws IOException {
+        try (var first = member("first");
+                var copy = member("copy")) {
+            first.start(List.of());
+            first.stop();
+            try (Stream<Path> files = Files.walk(first.data)) {
+                for (Path file : files.toList()) Files.copy(file, copy.data.resolve(first.data.relativize(file)));
+            }
+            first.start(List.of());
+            copy.start(List.of());
+
+            assertThatThrownBy(() -> members(first).add(copy.address()).join())
+                    .hasMessageContaining("a history of its own");
+            assertThat(first.write(write(put("a", "1"))).index()).isEqualTo(1);
+        }
+    }
+
+    @Test
+    void aWipedMemberDoesNotElectOneThatLacksAcknowledgedWrites() throws IOException {
+        try (var cluster = TestCluster.ofThree(directory).startAll()) {
+            TestMember behind = cluster.follower();
+            behind.stop();
+            TestMember wiped = cluster.leader();
+            TestMember whole = cluster.follower();
+            wiped.write(write(put("a", "acknowledged")));
+            cluster.members.forEach(TestMember::stop);
+            DurableFiles.deleteTree(wiped.data);
+            cluster.start(behind);
+            cluster.start(wiped);
+
+            assertThat(TestMember.codeOf(behind.submit(write(put("a", "lost")))))
+                    .isEqualTo(ErrorCode.UNAVAILABLE);
+            cluster.start(whole);
+            assertThat(cluster.awaitEqualHeads().index()).isEqualTo(1);
+            assertThat(behind.read("a")).isEqualTo("acknowledged");
         }
     }
 

@@ -69,7 +69,7 @@ class RestoredTest {
             TestMember.eventually()
                     .until(() -> cluster.members.stream()
                             .anyMatch(member ->
-                                    String.valueOf(member.status().problem()).contains("for a group of one; restore")));
+                                    String.valueOf(member.status().problem()).contains("for a group of one")));
             assertThat(lone.read("new")).isEqualTo("alone");
         }
     }

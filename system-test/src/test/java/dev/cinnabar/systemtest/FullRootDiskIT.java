@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cinnabar.core.Role;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
 import java.util.Random;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -24,6 +25,9 @@ class FullRootDiskIT {
                 .flag("--min-free", "48MiB")
                 .start()
                 .awaitReady();
+        root.http()
+                .send("PUT", "/v1/producers/leaked", "{\"prefixes\":[]}".getBytes(UTF_8))
+                .json();
         Files.write(SmallDisk.ballast(root), new byte[96 << 20]);
         var random = new Random(1);
         var value = new byte[1 << 20];
@@ -39,6 +43,12 @@ class FullRootDiskIT {
         assertThat(reply.text()).contains("no_space", "nothing was written");
         assertThat(root.http().get("/v1/kv/large/0?consistent=true").body()).hasSize(value.length);
         assertThat(root.status().get("keys").asInt()).isEqualTo(taken);
+
+        Files.write(SmallDisk.ballast(root), new byte[8 << 20], StandardOpenOption.APPEND);
+        assertThat(root.http()
+                        .send("DELETE", "/v1/producers/leaked", new byte[0])
+                        .status())
+                .isEqualTo(200);
 
         SmallDisk.free(root);
         Wait.until(

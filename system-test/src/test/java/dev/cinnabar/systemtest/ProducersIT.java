@@ -102,7 +102,9 @@ class ProducersIT {
     @Test
     void pastItsBacklogAProducerIsToldWhenToRetry() {
         String token = add("bulky", "{\"prefixes\":[\"bulky/\"],\"bytes_per_second\":100}");
-        member(0, token).put("bulky/first", "x".repeat(100_000));
+        long first = member(0, token).with("Idempotency-Key", "k").put("bulky/first", "x".repeat(100_000));
+        assertThat(member(2, token).with("Idempotency-Key", "k").put("bulky/first", "x".repeat(100_000)))
+                .isEqualTo(first);
 
         Http.Reply refused = member(1, token).send("PUT", "/v1/kv/bulky/second", new byte[1]);
         assertThat(refused.status()).isEqualTo(429);

@@ -10,6 +10,9 @@ import java.util.regex.Pattern;
 
 /** A team or a program that may write the keys under its prefixes. */
 public record Producer(String name, Prefixes prefixes, Quota quota) {
+    /** Begins every producer's token, so that scanners for leaked secrets know one. */
+    public static final String TOKEN_MARK = "cnb_";
+
     /** Safe as it is in a path, a label of a metric and a log. */
     private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
 

@@ -26,12 +26,14 @@ public sealed interface Expiry {
                 ErrorCode.BAD_REQUEST, "a ttl must be at least 1ms; leave it out for a key that never expires");
     }
 
-    /** From RFC 3339, or from seconds since 1970. */
+    /** From RFC 3339, also with a space for its T or without the colon of its offset; or from seconds since 1970. */
     static At expiresAt(String text) {
         try {
             Instant deadline = text.matches("[0-9]{1,12}")
                     ? Instant.ofEpochSecond(Long.parseLong(text))
-                    : OffsetDateTime.parse(text).toInstant();
+                    : OffsetDateTime.parse(text.replaceFirst("(?<=^.{10}) ", "T")
+                                    .replaceFirst(" ?([+-]\\d\\d):?(\\d\\d)$", "$1:$2"))
+                            .toInstant();
             if (deadline.getEpochSecond() > 0 && deadline.getEpochSecond() <= UNIX_SECONDS_MAX) return new At(deadline);
         } catch (DateTimeException notATime) {
             // It is refused in the same words as one that is out of range.

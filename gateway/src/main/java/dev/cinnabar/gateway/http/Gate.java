@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Text;
+import dev.cinnabar.core.admin.Producer;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.write.Author;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -70,7 +71,10 @@ final class Gate {
 
     private CompletableFuture<Author> writes(@Nullable String token) {
         if (policy.adminToken() == null) {
-            return token == null ? ANYONE : producer(token).thenApply(known -> known.orElse(Author.ANYONE));
+            if (token == null) return ANYONE;
+            // A token that has been revoked must not write more than it did before.
+            if (token.startsWith(Producer.TOKEN_MARK)) return identify(token);
+            return producer(token).thenApply(known -> known.orElse(Author.ANYONE));
         }
         return token == null ? refuse("writes need a producer's token or the admin's" + HOW) : identify(token);
     }

@@ -88,11 +88,15 @@ final class JsonInput {
     }
 
     long number(long max) throws IOException {
+        return number(0, max);
+    }
+
+    long number(long min, long max) throws IOException {
         boolean fits = parser.hasToken(JsonToken.VALUE_NUMBER_INT)
                 && parser.getNumberType() != JsonParser.NumberType.BIG_INTEGER
-                && parser.getLongValue() >= 0
+                && parser.getLongValue() >= min
                 && parser.getLongValue() <= max;
-        if (!fits) throw invalid("must be a whole number from 0 to " + max);
+        if (!fits) throw invalid("must be a whole number from " + min + " to " + max);
         return parser.getLongValue();
     }
 

@@ -92,9 +92,7 @@ public final class ProducerJson {
     /** A 0 is refused, because some would mean no limit by it and others no writes. */
     private static long rate(JsonInput in) throws IOException {
         if (in.isNull()) return Quota.UNLIMITED;
-        long rate = in.number(Quota.RATE_MAX);
-        if (rate == 0) throw in.invalid("must be at least 1; leave it out for no limit");
-        return rate;
+        return in.number(1, Quota.RATE_MAX);
     }
 
     private static void fields(JsonGenerator json, Producer producer) throws IOException {

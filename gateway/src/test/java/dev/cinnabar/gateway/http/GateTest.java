@@ -153,6 +153,13 @@ class GateTest {
         assertThat(Budget.REQUESTS.heldBytes()).isZero();
     }
 
+    @Test
+    void anOpenRootStillRefusesARevokedToken() {
+        var gate = new Gate(AccessPolicy.OPEN_LOOPBACK, producers);
+        assertThat(verdict(gate, Route.Access.WRITE, headers("Authorization", "Bearer cnb_old"), false))
+                .isEqualTo("401");
+    }
+
     private EmbeddedChannel connect() {
         var meters = new SimpleMeterRegistry();
         return Wire.open(channel -> channel.pipeline()

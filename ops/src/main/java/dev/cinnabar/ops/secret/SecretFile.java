@@ -10,12 +10,16 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A small text file as it was at one moment, and the flag that named it. No message ever shows its text. */
 public final class SecretFile {
     /** Several times a bundle of every public CA. */
     private static final int CHARS_MAX = 1 << 20;
+
+    /** Hexadecimal, base64 or a producer's, where the name of a file was meant. */
+    private static final Pattern TOKEN_SHAPE = Pattern.compile("[\\w+=-]{12,}|[\\w+/]{20,}={1,2}");
 
     private final String flag;
     private final Path path;
@@ -38,6 +42,13 @@ public final class SecretFile {
             }
             return new SecretFile(flag, path, text.toString());
         } catch (IOException e) {
+            if (flag.endsWith("token-file")
+                    && !Files.exists(path)
+                    && TOKEN_SHAPE.matcher(path.toString()).matches()) {
+                throw new CinnabarException(
+                        ErrorCode.BAD_REQUEST,
+                        "cannot use %s: there is no such file; give the name of a file, not the token".formatted(flag));
+            }
             throw unusable(flag, path, FileTrouble.explain(e));
         } catch (CinnabarException e) {
             throw unusable(

@@ -66,4 +66,11 @@ class TokenTest {
     private SecretFile write(String text) throws IOException {
         return SecretFile.read("--token-file", Files.writeString(directory.resolve("token"), text));
     }
+
+    @Test
+    void oneThatIsGivenInPlaceOfItsFileIsNotShown() {
+        assertThatThrownBy(() -> SecretFile.read("--token-file", Path.of("cnb_0123456789abcdef")))
+                .hasMessageContaining("not the token")
+                .hasMessageNotContaining("0123");
+    }
 }

@@ -67,9 +67,12 @@ record Muster(List<Address.Tcp> members, Map<Address.Tcp, Report> reports, Map<A
             throw conflict("a root has at most %d members; remove one first".formatted(MEMBERS_MAX));
         Report report = reports.get(newcomer);
         if (report == null) {
-            throw conflict("%s; first start it, with an empty --data and --raft %s --join"
-                    .formatted(silent.get(newcomer), newcomer));
+            throw conflict(silent.get(newcomer)
+                    + "; first start it with an empty --data and --join, and give its --raft address here");
         }
+        // Another log under the same database id could match this one by index and term, and hold other writes.
+        if (!report.newcomer())
+            throw conflict(newcomer + " has a history of its own; start it with an empty --data and --join");
         if (report.shortage().isPresent())
             throw conflict("%s cannot join: %s".formatted(newcomer, unfitness(newcomer)));
         return members;

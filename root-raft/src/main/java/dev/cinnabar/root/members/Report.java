@@ -9,11 +9,12 @@ import java.util.Optional;
 /**
  * What a member says of itself.
  *
+ * @param newcomer whether it was started empty, to be added
  * @param shortage why it takes no writes, if its disk is nearly full
  */
-record Report(String name, long index, boolean leads, boolean ready, Optional<String> shortage) {
+record Report(String name, long index, boolean leads, boolean ready, boolean newcomer, Optional<String> shortage) {
     //   REPORT        nothing
-    //   REPORT_REPLY  name text | index var | leads bool | ready bool | shortage text, empty for none
+    //   REPORT_REPLY  name text | index var | leads bool | ready bool | newcomer bool | shortage text, empty for none
 
     Packet encode() {
         var out = new ByteWriter()
@@ -21,6 +22,7 @@ record Report(String name, long index, boolean leads, boolean ready, Optional<St
                 .varLong(index)
                 .bool(leads)
                 .bool(ready)
+                .bool(newcomer)
                 .text(shortage.orElse(""));
         return new Packet(Kind.REPORT_REPLY, out.toBytes());
     }
@@ -30,6 +32,7 @@ record Report(String name, long index, boolean leads, boolean ready, Optional<St
         return new Report(
                 in.text(),
                 in.varLong(),
+                in.bool(),
                 in.bool(),
                 in.bool(),
                 Optional.of(in.text()).filter(why -> !why.isEmpty()));

@@ -54,6 +54,7 @@ public final class RootMembers implements Members {
                     head == null ? 0 : head.index(),
                     member.leads(),
                     ready.getAsBoolean(),
+                    member.membership().isNewcomer(),
                     Optional.ofNullable(member.room().shortage()));
         });
         chair = new Chair(member, survey, timer);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.Digest;
+import dev.cinnabar.core.admin.Producer;
 import java.security.MessageDigest;
 import java.security.SecureRandom;
 import java.util.Base64;
@@ -11,11 +12,8 @@ import java.util.regex.Pattern;
 
 /** A producer's secret. It is shown once, and only its SHA-256 is kept: 256 random bits need no slow hash. */
 public final class Token {
-    /** Lets scanners for leaked secrets know one. */
-    private static final String MARK = "cnb_";
-
     private static final int RANDOM_BYTES = 32;
-    private static final Pattern SHAPE = Pattern.compile(MARK + "[A-Za-z0-9_-]{43}");
+    private static final Pattern SHAPE = Pattern.compile(Producer.TOKEN_MARK + "[A-Za-z0-9_-]{43}");
     private static final SecureRandom RANDOM = new SecureRandom();
 
     private Token() {}
@@ -23,7 +21,7 @@ public final class Token {
     public static String random() {
         var secret = new byte[RANDOM_BYTES];
         RANDOM.nextBytes(secret);
-        return MARK + Base64.getUrlEncoder().withoutPadding().encodeToString(secret);
+        return Producer.TOKEN_MARK + Base64.getUrlEncoder().withoutPadding().encodeToString(secret);
     }
 
     /** False for text that no root has ever issued. */

@@ -20,6 +20,7 @@ import dev.cinnabar.root.state.Moment;
 import dev.cinnabar.root.state.Position;
 import dev.cinnabar.root.state.RaftEntry;
 import dev.cinnabar.root.transport.Answer;
+import dev.cinnabar.root.transport.Caller;
 import dev.cinnabar.root.transport.Identity;
 import dev.cinnabar.root.transport.Kind;
 import dev.cinnabar.root.transport.Packet;
@@ -287,11 +288,20 @@ public final class Member {
         private final RaftRequests raft = new RaftRequests(node, room, workers);
 
         @Override
-        public void receive(Packet request, Consumer<Packet> reply) {
+        public void receive(Caller caller, Packet request, Consumer<Packet> reply) {
             var handler = handlers.get(request.kind());
             if (handler != null) handler.apply(request).thenAccept(reply);
-            else if (request.kind() == Kind.FORWARD) proposals.receive(leader, request, reply);
+            else if (request.kind() == Kind.FORWARD) proposals.receive(leader, caller.address(), request, reply);
+            else if (request.kind() == Kind.REQUEST_VOTE && mayHaveForgotten(caller)) RaftRequests.abstain(reply);
             else raft.receive(request, reply);
+        }
+
+        /**
+         * An empty member that meets a database may have lost its disk, and with it entries that it had acknowledged. Its
+         * vote could elect a member that lacks them.
+         */
+        private boolean mayHaveForgotten(Caller candidate) {
+            return candidate.hasDatabase() && database() == null && log.getLastLogIndex() == 0;
         }
 
         @Override

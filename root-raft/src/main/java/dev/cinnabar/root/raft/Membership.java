@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -49,6 +50,24 @@ public final class Membership {
     public boolean isAlone() {
         List<Address.Tcp> all = members;
         return all.size() == 1 && all.contains(group.self());
+    }
+
+    /** Takes JRaft's lock for a moment if the answer is no. */
+    public boolean includes(Address.Tcp member) {
+        return members.contains(member) || refresh().contains(member);
+    }
+
+    /** Whether it was started empty to be added, and so has no history but what a leader has sent it. */
+    public boolean isNewcomer() {
+        return group.founders().isEmpty() && store.isWithheld();
+    }
+
+    /** Why this root takes no part, if it takes none. */
+    public @Nullable String exclusion() {
+        if (includes(self())) return null;
+        return isNewcomer()
+                ? "this root is not a member yet; run `cinnabar member add %s` at a member".formatted(self())
+                : "this root is not a member any more; stop it, and use another";
     }
 
     /** Takes JRaft's lock for a moment. */

@@ -7,6 +7,7 @@ import com.alipay.sofa.jraft.Status;
 import com.alipay.sofa.jraft.entity.Task;
 import com.alipay.sofa.jraft.error.RaftError;
 import com.alipay.sofa.jraft.rpc.RpcRequests;
+import dev.cinnabar.core.Address;
 import dev.cinnabar.root.state.EntryCodec;
 import dev.cinnabar.root.state.Moment;
 import dev.cinnabar.root.state.Pieces;
@@ -76,9 +77,9 @@ final class Proposals {
     }
 
     /** Takes another member's forward. {@code leader} is the one that this member knows. */
-    void receive(@Nullable Leader leader, Packet forward, Consumer<Packet> reply) {
+    void receive(@Nullable Leader leader, Address.Tcp from, Packet forward, Consumer<Packet> reply) {
         CompletableFuture<Fate> fate;
-        if (leader == null || !leader.isSelf()) {
+        if (leader == null || !leader.isSelf() || !membership.includes(from)) {
             fate = completedFuture(Fate.REFUSED);
         } else if (forward.length() <= Pieces.BYTES_MAX) {
             fate = propose(leader, batchOf(forward));
@@ -93,7 +94,8 @@ final class Proposals {
     /** Appends to the log of this member, if it still leads {@code term}. */
     CompletableFuture<Fate> append(long term, RaftEntry entry) {
         byte[] bytes = EntryCodec.encode(entry);
-        Fate refusal = entry instanceof RaftEntry.Batch ? room.refusal(bytes.length, membership.isAlone()) : null;
+        Fate refusal =
+                entry instanceof RaftEntry.Batch batch ? room.refusal(batch, bytes.length, membership.isAlone()) : null;
         if (refusal != null) return completedFuture(refusal);
         List<byte[]> pieces = Pieces.cut(bytes, ThreadLocalRandom.current().nextLong());
         var fate = new CompletableFuture<Fate>();

@@ -56,6 +56,11 @@ final class RaftRequests {
         }
     }
 
+    static void abstain(Consumer<Packet> reply) {
+        new RpcRequestClosure(new Replies(reply))
+                .run(new Status(RaftError.EPERM, "it is empty, and votes only once a leader has reached it"));
+    }
+
     private static boolean needsRoom(Message request) {
         return request instanceof RpcRequests.InstallSnapshotRequest
                 || (request instanceof RpcRequests.AppendEntriesRequest append && append.getEntriesCount() > 0);

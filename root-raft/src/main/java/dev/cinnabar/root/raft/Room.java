@@ -1,5 +1,7 @@
 package dev.cinnabar.root.raft;
 
+import dev.cinnabar.root.state.Command;
+import dev.cinnabar.root.state.RaftEntry;
 import dev.cinnabar.store.files.DiskSpace;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +34,11 @@ public final class Room {
                 : null;
     }
 
+    /** Why this member does not take the command; null if it does. A leaked token cannot wait for room. */
+    public @Nullable String shortageFor(Command command) {
+        return command.revokes() && holds(0) ? null : shortage();
+    }
+
     /** The leader has found that no member with room could commit a write. */
     public void setGroupIsFull(boolean full) {
         groupIsFull = full;
@@ -39,7 +46,8 @@ public final class Room {
 
     /** The leader's answer to an entry that does not fit; null if it does. */
     @Nullable
-    Fate refusal(int entryBytes, boolean alone) {
+    Fate refusal(RaftEntry.Batch batch, int entryBytes, boolean alone) {
+        if (holds(entryBytes) && batch.commands().stream().allMatch(Command::revokes)) return null;
         if (groupIsFull) return Fate.NO_SPACE;
         if (disk.refusal((long) COPIES * entryBytes) == null) return null;
         // A full leader is about to hand over, or to find the group full.

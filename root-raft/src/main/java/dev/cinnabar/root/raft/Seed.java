@@ -17,6 +17,7 @@ import dev.cinnabar.store.state.View;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.UUID;
 
 /**
  * Begins a Raft group from a restored state, by making that state the group's first snapshot. The log starts after it,
@@ -45,7 +46,8 @@ final class Seed {
         if (head == null || applier.position().index() > POSITION.index()) {
             throw new IOException("it is marked as restored, but does not hold a freshly restored state");
         }
-        String origin = group.beginsAlone() ? "a group of one" : "the cluster " + group.founders();
+        String origin =
+                group.beginsAlone() ? "a group of one, " + UUID.randomUUID() : "the cluster " + group.founders();
         store.commit(draft -> draft.note(ORIGIN_NOTE, origin.getBytes(UTF_8)));
         applier.settle(POSITION);
         DurableFiles.deleteTree(files.snapshots());

@@ -2,6 +2,7 @@ package dev.cinnabar.root.state;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.producer.Roster;
 import dev.cinnabar.root.usage.Tallies;
@@ -10,6 +11,7 @@ import dev.cinnabar.store.state.View;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * Applies committed Raft entries to the store, each exactly once: the position of the last is
@@ -51,6 +53,13 @@ public final class Applier {
     /** The producers, as of {@link #position}. */
     public Roster roster() {
         return roster;
+    }
+
+    /** The answer that a write with an idempotency key has had before, if any. Any thread may ask, and waits for the disk. */
+    public Optional<Outcome> earlierOutcome(WriteRequest request) {
+        try (View view = store.view()) {
+            return Optional.ofNullable(Receipt.earlierOutcome(request, view));
+        }
     }
 
     public Timetable timetable() {

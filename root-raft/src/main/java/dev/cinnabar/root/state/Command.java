@@ -9,6 +9,10 @@ import java.util.List;
 
 /** One thing that a batch asks of every member. */
 public sealed interface Command {
+    default boolean revokes() {
+        return this instanceof RotateToken || this instanceof RemoveProducer;
+    }
+
     record Write(WriteRequest request) implements Command {}
 
     /** A producer that exists keeps its own token, not this account's. */

@@ -1,5 +1,6 @@
 package dev.cinnabar.root.state;
 
+import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.write.WriteResult;
 
@@ -9,4 +10,9 @@ public sealed interface Outcome {
 
     /** Nothing was changed. */
     record Refused(ErrorCode code, String reason) implements Outcome {}
+
+    default WriteResult resultOrThrow() {
+        if (this instanceof Refused refused) throw new CinnabarException(refused.code(), refused.reason());
+        return ((Done) this).result();
+    }
 }

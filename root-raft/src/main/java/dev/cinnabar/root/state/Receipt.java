@@ -10,6 +10,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.store.state.Draft;
+import dev.cinnabar.store.state.View;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -40,10 +41,21 @@ record Receipt(long requestFingerprint, long dueMillis, Outcome outcome) {
     }
 
     static @Nullable Receipt find(Digest id, Draft draft) {
-        byte[] note = draft.note(noteName(id));
+        return read(draft.note(noteName(id)), draft.head().database());
+    }
+
+    /** What this same request was answered before, if it was. */
+    static @Nullable Outcome earlierOutcome(WriteRequest request, View view) {
+        Receipt receipt = read(view.note(noteName(id(request))), view.head().database());
+        return receipt != null && receipt.requestFingerprint == RequestCodec.fingerprint(request)
+                ? receipt.outcome
+                : null;
+    }
+
+    private static @Nullable Receipt read(byte @Nullable [] note, DatabaseId database) {
         if (note == null) return null;
         var in = new ByteReader(note, "a write's receipt");
-        return new Receipt(in.i64(), in.varLong(), readOutcome(in, draft.head().database()));
+        return new Receipt(in.i64(), in.varLong(), readOutcome(in, database));
     }
 
     static byte[] noteName(Digest id) {

@@ -43,7 +43,7 @@ final class Inbound extends SimpleChannelInboundHandler<Frame> {
         }
         identity.admit(member, frame);
         long call = frame.call();
-        receiver.receive(frame.packet(), reply -> {
+        receiver.receive(new Caller(member, frame.database() != null), frame.packet(), reply -> {
             if (call == Frame.NO_CALL) return;
             if (context.channel().isWritable()) context.writeAndFlush(identity.frame(call, reply));
             else context.close();
