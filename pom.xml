@@ -26,6 +26,8 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
+    <!-- For lmdbjava in tests; the jar has the same in its manifest. -->
+    <argLine>--add-opens java.base/java.nio=ALL-UNNAMED --add-opens java.base/sun.nio.ch=ALL-UNNAMED</argLine>
     <netty.version>4.2.21.Final</netty.version>
     <!-- Netty reports failed writes through the pipeline, so its futures are rightly ignored; and
          records hold value bytes as arrays so that they are never copied. Picocli fills in the fields
@@ -113,6 +115,22 @@
         <artifactId>rocksdbjni</artifactId>
         <version>11.8.1</version>
         <classifier>linux64</classifier>
+      </dependency>
+      <dependency>
+        <groupId>org.lmdbjava</groupId>
+        <artifactId>lmdbjava</artifactId>
+        <version>0.9.3</version>
+      </dependency>
+      <dependency>
+        <groupId>com.github.jnr</groupId>
+        <artifactId>jnr-ffi</artifactId>
+        <version>2.2.18</version>
+      </dependency>
+      <dependency>
+        <groupId>com.github.luben</groupId>
+        <artifactId>zstd-jni</artifactId>
+        <version>1.6.0-1</version>
+        <classifier>linux_amd64</classifier>
       </dependency>
       <dependency>
         <groupId>com.dynatrace.hash4j</groupId>

@@ -96,6 +96,10 @@
               <addClasspath>true</addClasspath>
               <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
             </manifest>
+            <manifestEntries>
+              <!-- lmdbjava points ByteBuffers at LMDB's pages. -->
+              <Add-Opens>java.base/java.nio java.base/sun.nio.ch</Add-Opens>
+            </manifestEntries>
           </archive>
         </configuration>
       </plugin>

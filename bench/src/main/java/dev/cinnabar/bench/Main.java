@@ -17,6 +17,9 @@ import dev.cinnabar.bench.rig.Tool;
 import dev.cinnabar.bench.scale.FanOut;
 import dev.cinnabar.bench.scale.ManyKeys;
 import dev.cinnabar.bench.tiers.HitRates;
+import dev.cinnabar.bench.upkeep.Copies;
+import dev.cinnabar.bench.upkeep.Engines;
+import dev.cinnabar.bench.upkeep.Wear;
 import dev.cinnabar.bench.writes.BulkImport;
 import dev.cinnabar.bench.writes.Failover;
 import dev.cinnabar.bench.writes.Propagation;
@@ -68,6 +71,9 @@ public final class Main implements Callable<Integer> {
             new Propagation(),
             new Failover(),
             new SharedRoot(),
+            new Copies(),
+            new Engines(),
+            new Wear(),
             new FanOut(),
             new ManyKeys(),
             new Footprint(),

@@ -13,6 +13,7 @@ import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.StateDigest;
+import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
@@ -195,6 +196,12 @@ public final class MemoryNode implements Node, Reads, Writes {
         var reads = new NodeStatus.ReadCounts(1, 2, 3, 4);
         Map<String, Object> details = Map.of("leader", true, "members", List.of("a", "b"), "term", 3L);
         return new NodeStatus(role, "n1", head(), 5, 1, null, null, 12L, reads, notReady, null, details);
+    }
+
+    /** Surveys are tested on real nodes. */
+    @Override
+    public Fleet fleet() {
+        return null;
     }
 
     @Override

@@ -4,6 +4,7 @@ import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.client.BackupCommand;
 import dev.cinnabar.ops.client.DeleteCommand;
 import dev.cinnabar.ops.client.ExportCommand;
+import dev.cinnabar.ops.client.FeatureCommand;
 import dev.cinnabar.ops.client.GetCommand;
 import dev.cinnabar.ops.client.ImportCommand;
 import dev.cinnabar.ops.client.ListCommand;
@@ -12,7 +13,11 @@ import dev.cinnabar.ops.client.ProducerCommand;
 import dev.cinnabar.ops.client.PutCommand;
 import dev.cinnabar.ops.client.StatusCommand;
 import dev.cinnabar.ops.client.UsageCommand;
+import dev.cinnabar.ops.client.VerifyCommand;
+import dev.cinnabar.ops.client.WaitCommand;
+import dev.cinnabar.ops.node.BootstrapCommand;
 import dev.cinnabar.ops.node.DevCommand;
+import dev.cinnabar.ops.node.MigrateCommand;
 import dev.cinnabar.ops.node.ProxyCommand;
 import dev.cinnabar.ops.node.RelayCommand;
 import dev.cinnabar.ops.node.ReplicaCommand;
@@ -42,11 +47,16 @@ final class Commands {
             "import",
             "export",
             "status",
+            "wait",
+            "verify",
             "producer",
             "usage",
             "member",
+            "feature",
             "backup",
             "restore",
+            "bootstrap",
+            "migrate",
             "certs");
 
     private static final int HELP_WIDTH = 100;
@@ -106,6 +116,11 @@ final class Commands {
             case "member" -> new MemberCommand(terminal);
             case "backup" -> new BackupCommand(terminal);
             case "restore" -> new RestoreCommand(terminal);
+            case "wait" -> new WaitCommand(terminal);
+            case "verify" -> new VerifyCommand(terminal);
+            case "feature" -> new FeatureCommand(terminal);
+            case "bootstrap" -> new BootstrapCommand(terminal);
+            case "migrate" -> new MigrateCommand(terminal);
             case "certs" -> new CertsCommand(terminal);
             default -> throw unknown(name);
         };

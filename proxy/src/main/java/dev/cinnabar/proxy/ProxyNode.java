@@ -4,6 +4,7 @@ import dev.cinnabar.core.Address;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
@@ -39,6 +40,7 @@ public final class ProxyNode implements Node {
 
     private final Parts parts;
     private final ProxyService service;
+    private final Fleet fleet;
 
     public static ProxyNode start(NodeContext context, CacheSettings settings, List<Address.Tcp> upstreams) {
         return start(context, settings, upstreams, null);
@@ -60,10 +62,14 @@ public final class ProxyNode implements Node {
         DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.PROXY), DataDirectory::close);
         var book = new AddressBook(data, upstreams);
         var links = new Links(
-                context.network(), new Identity(data.nodeId(), Role.PROXY, context.name(), null, "", 1), book);
+                context.network(),
+                new Identity(data.nodeId(), Role.PROXY, context.name(), null, "", 1),
+                context.replication().protocolMax(),
+                book);
         var policy = new Policy(context, links);
         service = new ProxyService(parts, context, data, links, settings, Retention.NONE, adopted, policy);
         parts.add(links, Links::close);
+        fleet = service.surveyor(this::status);
         service.start(() -> {}, context.onFatal());
         var discovery = new Discovery(links, book);
         Threads.every(parts.add(Threads.timer("discovery"), Threads::stop), DISCOVERY_PERIOD, "look for relays", () -> {
@@ -83,6 +89,11 @@ public final class ProxyNode implements Node {
     @Override
     public NodeStatus status() {
         return service.status(Map.of(), null);
+    }
+
+    @Override
+    public Fleet fleet() {
+        return fleet;
     }
 
     @Override

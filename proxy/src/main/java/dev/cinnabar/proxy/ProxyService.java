@@ -13,6 +13,7 @@ import dev.cinnabar.proxy.site.Site;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.Parts;
 import dev.cinnabar.replication.StoreService;
+import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.follow.Follower;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.link.Routes;
@@ -38,6 +39,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -88,16 +90,16 @@ public final class ProxyService {
                         meters),
                 ValueCache::close);
         upkeep = parts.add(new CacheUpkeep(cache, this::shard, meters), CacheUpkeep::close);
-        follower =
-                parts.add(new Follower(store, context.disk(), links, policy, adopted, cache::written), Follower::close);
+        follower = parts.add(new Follower(context, store, links, policy, adopted, cache::written), Follower::close);
         service = parts.add(
                 new StoreService(
                         context,
-                        data.role(),
+                        links.self(),
                         store,
                         retention,
                         follower.origin(),
-                        disk -> new CachedValues(cache, policy, disk, meters)),
+                        disk -> new CachedValues(cache, policy, disk, meters),
+                        cache::check),
                 StoreService::close);
         prefetched = prefetches(meters, "kept");
         prefetchesLost = prefetches(meters, "dropped");
@@ -125,6 +127,13 @@ public final class ProxyService {
 
     public Reads reads() {
         return service.reads();
+    }
+
+    /** This node's part in surveys of the fleet, which its upstreams may then send. {@code status} is the whole node's. */
+    public Surveyor surveyor(Supplier<NodeStatus> status) {
+        Surveyor surveyor = service.surveyor(status);
+        links.answerSurveys(surveyor::answer);
+        return surveyor;
     }
 
     public Store store() {

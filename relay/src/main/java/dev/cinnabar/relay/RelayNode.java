@@ -5,6 +5,7 @@ import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
@@ -20,6 +21,7 @@ import dev.cinnabar.relay.miss.SiteLookup;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.Parts;
 import dev.cinnabar.replication.fetch.Fetcher;
+import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.link.AddressBook;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.link.Upstream;
@@ -52,6 +54,7 @@ public final class RelayNode implements Node {
     private final ProxyService proxy;
     private final Fetcher fetcher;
     private final MissRouter router;
+    private final Surveyor fleet;
 
     public static RelayNode start(
             NodeContext context,
@@ -87,8 +90,9 @@ public final class RelayNode implements Node {
         DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.RELAY), DataDirectory::close);
         var self = new Identity(
                 data.nodeId(), Role.RELAY, context.name(), (Address.Tcp) peer.address(), settings.site(), 1);
+        int protocolMax = context.replication().protocolMax();
         var book = new AddressBook(data, upstreams);
-        var links = new Links(context.network(), self, book);
+        var links = new Links(context.network(), self, protocolMax, book);
         var discovery = new Discovery(links, book);
         candidacy = new Candidacy(links, discovery, upstreams, settings.activeRelays(), settings.shards());
         members = new Members(Shard.ofHost(context.name(), settings.shards()));
@@ -109,10 +113,13 @@ public final class RelayNode implements Node {
                 meters);
         var service = new RelayService(self, proxy.store(), members, router, candidacy, discovery);
         PeerServer server = parts.add(
-                new PeerServer(self, proxy.store(), proxy.origin(), proxy.disk(), service, meters), PeerServer::close);
+                new PeerServer(self, protocolMax, proxy.store(), proxy.origin(), proxy.disk(), service, meters),
+                PeerServer::close);
         parts.add(links, Links::close);
         parts.add(candidacy, Candidacy::close);
         registerMeters(meters);
+        fleet = proxy.surveyor(this::status);
+        fleet.passOnTo(server);
         proxy.start(server::announce, context.onFatal());
         candidacy.start(proxy.store()::head, proxy::lacksRoom, service::announce);
         peer.serve(server::serve);
@@ -137,6 +144,11 @@ public final class RelayNode implements Node {
                 cutOff
                         ? "it reaches no replica that has heard from the root lately; check the replicas and the root"
                         : null);
+    }
+
+    @Override
+    public Fleet fleet() {
+        return fleet;
     }
 
     @Override

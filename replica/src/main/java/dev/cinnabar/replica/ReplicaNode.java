@@ -3,17 +3,20 @@ package dev.cinnabar.replica;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Role;
+import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.Parts;
+import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.follow.Follower;
 import dev.cinnabar.replication.link.AddressBook;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.Store;
+import dev.cinnabar.store.engine.EngineKind;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.state.Retention;
 import java.util.List;
@@ -28,10 +31,12 @@ public final class ReplicaNode implements Node {
     private final Parts parts;
     private final Follower follower;
     private final ReplicaService service;
+    private final Surveyor fleet;
+    private final Map<String, Object> details;
 
     public static ReplicaNode start(
             NodeContext context, Retention retention, List<Address.Tcp> upstreams, @Nullable Listener peer) {
-        return start(context, retention, upstreams, peer, DEFAULT_WEIGHT, null);
+        return start(context, retention, upstreams, peer, DEFAULT_WEIGHT, null, null);
     }
 
     /**
@@ -39,6 +44,7 @@ public final class ReplicaNode implements Node {
      *
      * @param weight its share of a relay's fetches, beside that relay's other replicas
      * @param adopted a database whose copy replaces any other here, once an upstream holds it
+     * @param engine null keeps the directory's, and gives a new one RocksDB
      */
     public static ReplicaNode start(
             NodeContext context,
@@ -46,8 +52,10 @@ public final class ReplicaNode implements Node {
             List<Address.Tcp> upstreams,
             @Nullable Listener peer,
             int weight,
-            @Nullable DatabaseId adopted) {
-        return Parts.build(parts -> new ReplicaNode(parts, context, retention, upstreams, peer, weight, adopted));
+            @Nullable DatabaseId adopted,
+            @Nullable EngineKind engine) {
+        return Parts.build(
+                parts -> new ReplicaNode(parts, context, retention, upstreams, peer, weight, adopted, engine));
     }
 
     private ReplicaNode(
@@ -57,18 +65,23 @@ public final class ReplicaNode implements Node {
             List<Address.Tcp> upstreams,
             @Nullable Listener peer,
             int weight,
-            @Nullable DatabaseId adopted) {
+            @Nullable DatabaseId adopted,
+            @Nullable EngineKind engine) {
         this.parts = parts;
-        DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.REPLICA), DataDirectory::close);
+        DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.REPLICA, engine), DataDirectory::close);
         Store store = parts.add(new Store(data, context.memoryBytes()), Store::close);
         Identity self = ReplicaService.identity(context, data, peer, weight);
-        var links = new Links(context.network(), self, new AddressBook(data, upstreams));
+        var links = new Links(
+                context.network(), self, context.replication().protocolMax(), new AddressBook(data, upstreams));
         follower = parts.add(
-                new Follower(store, context.disk(), links, () -> List.of(links.connected()), adopted, changes -> {}),
+                new Follower(context, store, links, () -> List.of(links.connected()), adopted, changes -> {}),
                 Follower::close);
         parts.add(links, Links::close);
         service = parts.add(
                 new ReplicaService(context, self, store, retention, follower.origin(), peer), ReplicaService::close);
+        details = Map.of("engine", data.engine().label());
+        fleet = service.surveyor(this::status);
+        links.answerSurveys(fleet::answer);
         follower.start(service::announce, context.onFatal());
         links.connectTo(Set.copyOf(upstreams));
     }
@@ -80,7 +93,12 @@ public final class ReplicaNode implements Node {
 
     @Override
     public NodeStatus status() {
-        return service.status(follower.upstream(), null, follower.problem(), Map.of());
+        return service.status(follower.upstream(), null, follower.problem(), details);
+    }
+
+    @Override
+    public Fleet fleet() {
+        return fleet;
     }
 
     @Override

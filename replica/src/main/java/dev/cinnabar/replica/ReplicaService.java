@@ -6,6 +6,8 @@ import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.StoreService;
+import dev.cinnabar.replication.fleet.DeepCheck;
+import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.serve.Origin;
 import dev.cinnabar.replication.serve.PeerServer;
@@ -15,6 +17,7 @@ import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.read.ValueSource;
 import dev.cinnabar.store.state.Retention;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Serves a store that keeps every value, wherever its transactions come from: reads, and the peer port. */
@@ -42,12 +45,14 @@ public final class ReplicaService implements AutoCloseable {
             Origin origin,
             @Nullable Listener peer) {
         this.store = store;
-        service = new StoreService(context, self.role(), store, retention, origin, disk -> ValueSource.STORED);
+        service = new StoreService(
+                context, self, store, retention, origin, disk -> ValueSource.STORED, DeepCheck.Extra.NONE);
         if (peer == null) {
             server = null;
         } else {
             var values = new StoredValues(store, service.disk(), context.meters());
-            server = new PeerServer(self, store, origin, service.disk(), values, context.meters());
+            server = new PeerServer(
+                    self, context.replication().protocolMax(), store, origin, service.disk(), values, context.meters());
             peer.serve(server::serve);
         }
     }
@@ -64,6 +69,17 @@ public final class ReplicaService implements AutoCloseable {
 
     public Reads reads() {
         return service.reads();
+    }
+
+    public DeepCheck deepCheck() {
+        return service.deepCheck();
+    }
+
+    /** This node's part in surveys of the fleet, which it passes on to its peers. {@code status} is the whole node's. */
+    public Surveyor surveyor(Supplier<NodeStatus> status) {
+        Surveyor surveyor = service.surveyor(status);
+        if (server != null) surveyor.passOnTo(server);
+        return surveyor;
     }
 
     public NodeStatus status(

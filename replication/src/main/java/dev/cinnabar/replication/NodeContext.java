@@ -18,6 +18,7 @@ public record NodeContext(
         Path data,
         long memoryBytes,
         DiskSpace disk,
+        ReplicationSettings replication,
         Network network,
         MeterRegistry meters,
         Consumer<Throwable> onFatal) {}

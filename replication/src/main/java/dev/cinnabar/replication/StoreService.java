@@ -3,7 +3,11 @@ package dev.cinnabar.replication;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.replication.fleet.DeepCheck;
+import dev.cinnabar.replication.fleet.Surveyor;
+import dev.cinnabar.replication.fleet.Witness;
 import dev.cinnabar.replication.serve.Origin;
+import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.Upkeep;
@@ -11,16 +15,19 @@ import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.memory.MemoryTier;
 import dev.cinnabar.store.read.StoreReads;
 import dev.cinnabar.store.read.ValueSource;
+import dev.cinnabar.store.state.Damage;
 import dev.cinnabar.store.state.Ledger;
 import dev.cinnabar.store.state.Retention;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -28,34 +35,51 @@ import org.jspecify.annotations.Nullable;
 public final class StoreService implements AutoCloseable {
     private static final int DISK_QUEUE_MAX = 16_384;
 
-    private final String name;
-    private final Role role;
+    private final Identity self;
+    private final ReplicationSettings settings;
     private final Store store;
     private final Origin origin;
     private final ExecutorService disk;
     private final StoreReads reads;
     private final Upkeep upkeep;
+    private final DeepCheck deepCheck;
 
-    /** {@code values} is given the pool for work that may wait for the disk. */
+    /**
+     * Starts the background work.
+     *
+     * @param values is given the pool for work that may wait for the disk
+     * @param extra what a deep check reads beside the store
+     */
     public StoreService(
             NodeContext context,
-            Role role,
+            Identity self,
             Store store,
             Retention retention,
             Origin origin,
-            Function<Executor, ValueSource> values) {
-        this.name = context.name();
-        this.role = role;
+            Function<Executor, ValueSource> values,
+            DeepCheck.Extra extra) {
+        this.self = self;
+        settings = context.replication();
         this.store = store;
         this.origin = origin;
         disk = Threads.pool("disk", Math.min(32, 2 * Runtime.getRuntime().availableProcessors()), DISK_QUEUE_MAX);
         reads = new StoreReads(store, values.apply(disk), () -> origin.committedIndex(0), disk, context.meters());
         upkeep = new Upkeep(store, context.disk(), retention, InstantSource.system());
+        deepCheck = new DeepCheck(store, extra);
         registerMeters(context.meters(), context.disk());
     }
 
     public Reads reads() {
         return reads;
+    }
+
+    public DeepCheck deepCheck() {
+        return deepCheck;
+    }
+
+    /** This node's part in surveys of the fleet. {@code status} is the whole node's. */
+    public Surveyor surveyor(Supplier<NodeStatus> status) {
+        return new Surveyor(new Witness(self, settings.protocolMax(), store, reads, origin, deepCheck, status));
     }
 
     /** For work that may wait for the disk. */
@@ -71,25 +95,46 @@ public final class StoreService implements AutoCloseable {
             Map<String, Object> details) {
         Ledger ledger = store.ledger();
         return new NodeStatus(
-                role,
-                name,
+                self.role(),
+                self.name(),
                 ledger == null ? null : ledger.head(),
                 valuesHeld,
                 ledger == null ? 1 : ledger.logFrom(),
-                ledger != null && role.holdsAllValues() ? Long.valueOf(ledger.historyFrom()) : null,
+                ledger != null && self.role().holdsAllValues() ? Long.valueOf(ledger.historyFrom()) : null,
                 upstream,
                 lagMillis(),
                 reads.counts(),
-                notReady == null && ledger == null ? "it has no full copy of the database yet" : notReady,
-                problem,
+                notReady == null ? notReady() : notReady,
+                withDamage(problem),
                 details);
     }
 
     @Override
     public void close() {
+        deepCheck.close();
         upkeep.close();
         Threads.stop(disk);
         reads.close();
+    }
+
+    private @Nullable String notReady() {
+        if (store.head() == null) return "it has no full copy of the database yet";
+        Damage damage = store.damage();
+        if (damage != null && damage.silent()) return "its state is damaged, and is not served";
+        Duration lagMax = settings.lagMax();
+        Long lag = lagMillis();
+        if (lagMax == null || (lag != null && lag <= lagMax.toMillis())) return null;
+        return lag == null
+                ? "it has not heard from a root, and has a --max-lag"
+                : "it is %d ms stale, which is past --max-lag; see its upstream".formatted(lag);
+    }
+
+    private @Nullable String withDamage(@Nullable String problem) {
+        Damage damage = store.damage();
+        if (damage == null) return problem;
+        if (self.role() == Role.ROOT)
+            return damage.what() + "; start this member with an empty --data and --join, or restore a backup";
+        return damage.what() + "; it needs a fresh copy" + (problem == null ? "" : ": " + problem);
     }
 
     private @Nullable Long lagMillis() {
@@ -111,6 +156,11 @@ public final class StoreService implements AutoCloseable {
                 ledger -> ledger.head().index());
         ledgerGauge(
                 meters, "cinnabar.keys", "Live keys", ledger -> ledger.head().keys());
+        Gauge.builder("cinnabar.damaged", () -> store.damage() == null ? 0 : 1)
+                .description("1 from when damage is found until the state is replaced")
+                .register(meters);
+        ledgerGauge(
+                meters, "cinnabar.history.bytes", "The superseded values that this node keeps", Ledger::historyBytes);
         ledgerGauge(meters, "cinnabar.log.bytes", "The log that this node keeps", Ledger::logBytes);
         Gauge.builder("cinnabar.lag.seconds", () -> {
                     Long lag = lagMillis();

@@ -20,6 +20,7 @@ final class Newcomer {
 
     private final Store store;
     private final Path marker;
+    private volatile boolean joining;
 
     Newcomer(DataDirectory data, Store store) {
         this.store = store;
@@ -30,12 +31,14 @@ final class Newcomer {
             throw new CinnabarException(
                     ErrorCode.CANNOT_START, "cannot write " + marker + "; check the disk and its free space", e);
         }
-        store.setWithheld(Files.exists(marker));
+        joining = Files.exists(marker);
+        store.setWithheld(joining);
     }
 
     /** Waits for the disk, the first time only. */
     void caughtUp() {
-        if (!store.isWithheld()) return;
+        if (!joining) return;
+        joining = false;
         try {
             store.sync();
             Files.deleteIfExists(marker);

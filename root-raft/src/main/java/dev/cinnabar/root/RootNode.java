@@ -5,14 +5,18 @@ import static java.util.Objects.requireNonNull;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.admin.Administration;
 import dev.cinnabar.core.admin.Backups;
+import dev.cinnabar.core.admin.Feature;
+import dev.cinnabar.core.admin.Features;
 import dev.cinnabar.core.admin.Members;
 import dev.cinnabar.core.admin.Producers;
+import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.write.Writes;
 import dev.cinnabar.replica.ReplicaService;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.root.backup.RootBackups;
 import dev.cinnabar.root.members.RootMembers;
@@ -51,7 +55,9 @@ public final class RootNode implements Node, Administration {
     private final RootOrigin origin;
     private final RootMembers members;
     private final AtomicBoolean closed = new AtomicBoolean();
+    private final CrossCheck crossCheck;
     private volatile @Nullable ReplicaService replica;
+    private volatile @Nullable Surveyor fleet;
 
     private RootNode(
             NodeContext context,
@@ -68,7 +74,10 @@ public final class RootNode implements Node, Administration {
         member = new Member(context, data, store, applier, writes::now, group, snapshots, timer);
         origin = new RootOrigin(store, member::catchUp, new Newcomer(data, store)::caughtUp, timer);
         backups = new RootBackups(store, origin, timer);
-        members = new RootMembers(member, context.name(), store, () -> notReady() == null, timer);
+        members = new RootMembers(context, member, store, () -> notReady() == null, applier::features, timer);
+        members.colleagues().answerWith(() -> Optional.ofNullable(fleet));
+        crossCheck = new CrossCheck(store, writes::submit, this::checkDeeply, context.meters());
+        applier.onCrossCheck(crossCheck::compare);
         gauge("leader", "1 if this member is the leader", () -> member.leads() ? 1 : 0, context);
         gauge("leader.known", "1 if this member knows of a leader", () -> member.leader() == null ? 0 : 1, context);
         gauge("term", "The Raft term", member::term, context);
@@ -110,7 +119,7 @@ public final class RootNode implements Node, Administration {
             store = new Store(data, context.memoryBytes());
             node = new RootNode(context, data, store, settings, group, snapshots);
             node.join(raft);
-            node.replica = new ReplicaService(context, data, store, retention, node.origin, peer);
+            node.serve(new ReplicaService(context, data, store, retention, node.origin, peer));
             return node;
         } catch (RuntimeException e) {
             if (node != null) {
@@ -154,6 +163,16 @@ public final class RootNode implements Node, Administration {
     }
 
     @Override
+    public Features features() {
+        return members.features(writes::submit);
+    }
+
+    @Override
+    public Fleet fleet() {
+        return requireNonNull(fleet);
+    }
+
+    @Override
     public NodeStatus status() {
         Leader leader = member.leader();
         var details = new LinkedHashMap<String, Object>();
@@ -161,7 +180,8 @@ public final class RootNode implements Node, Administration {
         details.put("term", member.term());
         if (leader != null && !leader.address().equals(Group.NO_ADDRESS))
             details.put("leader_address", leader.address().toString());
-        String problem = member.room().problem();
+        String problem = crossCheck.problem();
+        if (problem == null) problem = member.room().problem();
         if (problem == null) problem = member.trouble();
         return requireNonNull(replica).status(null, notReady(), problem, details);
     }
@@ -194,6 +214,21 @@ public final class RootNode implements Node, Administration {
         // Only a long replay outlasts this wait, and the status tells of that.
         if (member.membership().isAlone())
             origin.committedIndex(0).exceptionally(notYet -> 0L).join();
+    }
+
+    private void serve(ReplicaService service) {
+        replica = service;
+        Surveyor surveyor = service.surveyor(this::status);
+        surveyor.passOnTo(members.colleagues());
+        fleet = surveyor;
+        Threads.every(timer, CrossCheck.PERIOD, "propose a cross-check", () -> {
+            if (member.leads() && writes.applier().features().contains(Feature.CROSS_CHECK)) crossCheck.propose();
+        });
+    }
+
+    private void checkDeeply() {
+        ReplicaService service = replica;
+        if (service != null) service.deepCheck().begin();
     }
 
     private @Nullable String notReady() {

@@ -130,7 +130,7 @@ final class WritePath {
     }
 
     /** A write can be read at once on the member that took it, so it waits until that member serves reads. */
-    private CompletableFuture<WriteResult> submit(Command command) {
+    CompletableFuture<WriteResult> submit(Command command) {
         String exclusion = joined().member().membership().exclusion();
         if (exclusion != null)
             return failedFuture(new CinnabarException(ErrorCode.UNAVAILABLE, "nothing was written: " + exclusion));

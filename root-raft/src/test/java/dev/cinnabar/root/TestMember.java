@@ -15,6 +15,7 @@ import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.ReplicationSettings;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.root.raft.SnapshotPolicy;
@@ -68,7 +69,15 @@ final class TestMember implements AutoCloseable {
 
     void start(RootSettings settings, SnapshotPolicy snapshots) {
         meters = new SimpleMeterRegistry();
-        var context = new NodeContext("root", data, 8 << 20, new DiskSpace(data, null), network, meters, fatal::add);
+        var context = new NodeContext(
+                "root",
+                data,
+                8 << 20,
+                new DiskSpace(data, null),
+                ReplicationSettings.DEFAULT,
+                network,
+                meters,
+                fatal::add);
         node = RootNode.start(context, RETENTION, settings, raft, null, snapshots);
     }
 

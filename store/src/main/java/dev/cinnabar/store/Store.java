@@ -10,6 +10,7 @@ import dev.cinnabar.store.memory.MemoryTier;
 import dev.cinnabar.store.state.Change;
 import dev.cinnabar.store.state.Contents;
 import dev.cinnabar.store.state.Copy;
+import dev.cinnabar.store.state.Damage;
 import dev.cinnabar.store.state.Draft;
 import dev.cinnabar.store.state.Generation;
 import dev.cinnabar.store.state.Ledger;
@@ -45,6 +46,7 @@ public final class Store implements AutoCloseable {
     private final List<Listener> listeners = new CopyOnWriteArrayList<>();
     private final List<Runnable> otherDatabaseActions = new CopyOnWriteArrayList<>();
     private final AtomicBoolean unsynced = new AtomicBoolean();
+    private final RecentHeads recent = new RecentHeads();
     private volatile @Nullable View current;
     private volatile boolean withheld;
     private long serial;
@@ -105,14 +107,27 @@ public final class Store implements AutoCloseable {
         this.withheld = withheld;
     }
 
+    /** Also true of a state with silent damage. */
     public boolean isWithheld() {
-        return withheld;
+        Damage damage = damage();
+        return withheld || (damage != null && damage.silent());
+    }
+
+    /** What is wrong with the state; null while nothing is known to be. Only another state cures it. */
+    public @Nullable Damage damage() {
+        View view = current;
+        return view == null ? null : view.generation().damage();
+    }
+
+    /** Null if the store has not been at that index lately. */
+    public @Nullable Head headAt(long index) {
+        return recent.at(index);
     }
 
     public static CinnabarException noState() {
         return new CinnabarException(
                 ErrorCode.UNAVAILABLE,
-                "this node has no full copy of the database yet; wait for /readyz, or see /v1/status");
+                "this node has no full and sound copy of the database yet; wait for /readyz, or see /v1/status");
     }
 
     /** Lets {@code work} fill a draft, and writes it atomically unless {@code work} throws. Not yet synced. */
@@ -122,6 +137,7 @@ public final class Store implements AutoCloseable {
                 var draft = new Draft(base, contents, memory::mayExist);
                 work.accept(draft);
                 Ledger ledger = draft.writeTo(base.generation());
+                draft.heads().forEach(recent::add);
                 advance(base, ledger, draft.changes());
                 if (!draft.records().isEmpty())
                     listeners.forEach(listener -> listener.advanced(ledger.head(), draft.records()));
@@ -130,11 +146,11 @@ public final class Store implements AutoCloseable {
     }
 
     /** Takes one step of {@link Pruning}. Returns false if there was nothing to prune. */
-    public boolean prune(long historyBeforeMillis, long logBeforeMillis, long logBytesMax) {
+    public boolean prune(long historyBeforeMillis, long historyBytesMax, long logBeforeMillis, long logBytesMax) {
         var pruned = new AtomicBoolean();
         write(() -> {
             try (View base = view()) {
-                var pruning = new Pruning(base, historyBeforeMillis, logBeforeMillis, logBytesMax);
+                var pruning = new Pruning(base, historyBeforeMillis, historyBytesMax, logBeforeMillis, logBytesMax);
                 if (pruning.isEmpty()) return;
                 advance(base, pruning.writeTo(base.generation()), List.of());
                 pruned.set(true);
@@ -162,7 +178,12 @@ public final class Store implements AutoCloseable {
 
     /** A new generation to fill, while the current one is still served. Finish it, or discard its generation. */
     public Copy startCopy(Head start) {
-        return new Copy(generations.createEmpty(), contents, start);
+        return Copy.start(generations.createForCopy(), contents, start);
+    }
+
+    /** The copy that an earlier process left unfinished, if any. It is given out once. */
+    public @Nullable Copy resumeCopy() {
+        return generations.resumeCopy(contents);
     }
 
     public void finishCopy(Copy copy) {
@@ -219,6 +240,8 @@ public final class Store implements AutoCloseable {
 
     private void use(Generation generation, Ledger ledger) {
         View old = current;
+        recent.clear();
+        recent.add(ledger.head());
         var next = new View(generation, ledger, ++serial);
         memory.reset(ledger.head().index(), serial, () -> current = next);
         if (old == null) return;

@@ -43,19 +43,20 @@ public final class Upkeep implements AutoCloseable {
 
     private void prune() {
         Head head = store.head();
-        if (head == null) return;
+        if (head == null || store.damage() != null) return;
         long now = clock.millis();
         long historyBefore = history.prunableBefore(now, head.timeMillis());
         long logBefore = now - retention.log().toMillis();
         boolean more = true;
         while (more && !tidying.isShutdown() && disk.hasRoomToFinish(0))
-            more = store.prune(historyBefore, logBefore, retention.logBytes());
+            more = store.prune(historyBefore, retention.historyBytes(), logBefore, retention.logBytes());
     }
 
     /** Each part of the scan takes a new view: a key written meanwhile reaches the filter through its commit. */
     private void refreshFilter() {
         Head head = store.head();
-        KeyFilter filter = head == null ? null : store.memory().startFilterIfNeeded(head.keys());
+        KeyFilter filter =
+                head == null || store.damage() != null ? null : store.memory().startFilterIfNeeded(head.keys());
         if (filter == null) return;
         var keys = new ArrayList<Key>();
         do {

@@ -72,6 +72,14 @@ public final class NodeProcess {
                 Stream.of(upstreams).map(node -> node.peer.toString()).collect(Collectors.joining(",")));
     }
 
+    /** Starts a second process with the same flags, and returns the first, which is left running. */
+    public Child startAnother() {
+        Child first = process();
+        child = null;
+        start();
+        return first;
+    }
+
     /** Returns at once, so that several nodes can start side by side. */
     public NodeProcess start() {
         if (isRunning()) throw new IllegalStateException(name + " is running");
@@ -124,6 +132,50 @@ public final class NodeProcess {
 
     public JsonNode status() {
         return http.status();
+    }
+
+    /** Empty if its status names none. */
+    public String problem() {
+        return status().path("problem").asText("");
+    }
+
+    public NodeProcess awaitProblem(String words) {
+        awaitListening();
+        Wait.until(name + " says: " + words, () -> problem().contains(words));
+        return this;
+    }
+
+    /** Waits until it follows that node. */
+    public NodeProcess awaitUpstream(NodeProcess upstream) {
+        awaitListening();
+        Wait.until(
+                name + " follows " + upstream,
+                () -> status().path("upstream").asText().equals(upstream.peer.toString()));
+        return this;
+    }
+
+    /** The value of a series, such as {@code cinnabar_keys}; 0 if there is none. */
+    public double metric(String series) {
+        return http.get("/metrics")
+                .text()
+                .lines()
+                .filter(line -> line.startsWith(series + " "))
+                .mapToDouble(line -> Double.parseDouble(line.substring(series.length())))
+                .sum();
+    }
+
+    /** Runs a client command against it. */
+    public Outcome ask(String... arguments) {
+        return sandbox.cinnabar(arguments).with("--url", http.url()).run();
+    }
+
+    /** As {@code kill -STOP}: its connections stay open and silent, as behind a cut network. */
+    public void freeze() {
+        sandbox.shell("kill -STOP " + process().pid()).run().succeeded();
+    }
+
+    public void thaw() {
+        sandbox.shell("kill -CONT " + process().pid()).run().succeeded();
     }
 
     public Path data() {

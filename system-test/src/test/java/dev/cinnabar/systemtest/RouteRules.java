@@ -13,7 +13,9 @@ final class RouteRules {
         ANYONE,
         READER,
         WRITER,
-        ADMIN
+        ADMIN,
+        /** Elsewhere, a reader. */
+        ADMIN_ON_A_ROOT
     }
 
     /** What {@link #check} expects of a request that got past the gate. */
@@ -29,6 +31,12 @@ final class RouteRules {
             entry("GET /v1/list", Rule.READER),
             entry("GET /v1/usage", Rule.READER),
             entry("GET /v1/members", Rule.READER),
+            entry("GET /v1/features", Rule.READER),
+            entry("GET /v1/fleet", Rule.READER),
+            entry("GET /v1/wait", Rule.READER),
+            entry("GET /v1/verify", Rule.READER),
+            entry("POST /v1/verify", Rule.ADMIN_ON_A_ROOT),
+            entry("PUT /v1/features/{name}", Rule.ADMIN),
             entry("PUT /v1/kv/{key}", Rule.WRITER),
             entry("DELETE /v1/kv/{key}", Rule.WRITER),
             entry("POST /v1/txn", Rule.WRITER),
@@ -51,7 +59,8 @@ final class RouteRules {
      * no route takes, so one that is let in is a 400 and changes nothing.
      */
     static void check(String who, Http client, int reader, int writer, int admin) {
-        for (String route : routesOf(client)) {
+        List<String> routes = routesOf(client);
+        for (String route : routes) {
             Rule rule = RULES.get(route.replace("HEAD ", "GET "));
             assertThat(rule).as("the rule for %s in RouteRules", route).isNotNull();
             int expected = switch (rule) {
@@ -59,6 +68,7 @@ final class RouteRules {
                 case READER -> reader;
                 case WRITER -> writer;
                 case ADMIN -> admin;
+                case ADMIN_ON_A_ROOT -> routes.contains("POST /v1/txn") ? admin : reader;
             };
             String[] parts = route.split(" ", 2);
             Http.Reply reply = client.send(parts[0], filledIn(parts[1]) + "?no_such_parameter=1", new byte[0]);

@@ -182,7 +182,7 @@ public final class Feeder implements AutoCloseable {
                 follower = session;
                 subscribed = false;
                 session.later(Feeder.this::heartbeat);
-                return new Message.Welcome(Message.VERSION_MAX, SELF);
+                return new Message.Welcome(Message.VERSION_MIN, SELF);
             }
             if (request instanceof LogMessage.Scan scan) return history.page(scan.after());
             if (request instanceof ValueMessage.Fetch fetch) {

@@ -1,7 +1,7 @@
 package dev.cinnabar.bench.reads;
 
 import dev.cinnabar.bench.rig.Data;
-import dev.cinnabar.store.engine.RocksLibrary;
+import dev.cinnabar.store.engine.NativeLibraries;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -32,7 +32,7 @@ final class BareRocks implements AutoCloseable {
     private final SplittableRandom random = new SplittableRandom(1);
 
     BareRocks(Path directory, int keys, long cacheBytes) throws RocksDBException {
-        RocksLibrary.load();
+        NativeLibraries.loadRocksDb();
         this.keys = keys;
         cache = new LRUCache(cacheBytes);
         filter = new BloomFilter(10);

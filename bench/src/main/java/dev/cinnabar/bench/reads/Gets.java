@@ -22,7 +22,7 @@ public record Gets(
         return new Gets("100-key get, 90% absent", 4, 100, keys, ZIPF, 90, 0);
     }
 
-    Gets uniform() {
+    public Gets uniform() {
         return new Gets(name, connections, keysPerGet, keys, 0, absentPercent, perSecond);
     }
 

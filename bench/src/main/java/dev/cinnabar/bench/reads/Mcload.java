@@ -13,7 +13,7 @@ import java.time.Duration;
 
 /** Runs {@code src/main/c/mcload.c}, which is light enough to saturate a server from one core. */
 public final class Mcload {
-    public record Result(long gets, double keysPerSecond, double p50Micros, double p999Micros) {}
+    public record Result(long gets, double keysPerSecond, double p50Micros, double p99Micros, double p999Micros) {}
 
     /** It draws this many keys ahead, and then repeats them. */
     static final int KEYS_DRAWN = 1 << 21;
@@ -51,6 +51,7 @@ public final class Mcload {
                 result.required("gets").asLong(),
                 result.required("keys_per_s").asDouble(),
                 result.required("p50_us").asDouble(),
+                result.required("p99_us").asDouble(),
                 result.required("p999_us").asDouble());
     }
 }

@@ -29,6 +29,12 @@ public final class Processes {
         return Long.parseLong(kibibytes.replace(" kB", "")) * 1024 / 1e6;
     }
 
+    /** What it has sent, or will send, to the disk. */
+    public static long writtenBytes(Child child) {
+        Path io = Path.of("/proc/" + child.pid() + "/io");
+        return Long.parseLong(field(io, "write_bytes")) - Long.parseLong(field(io, "cancelled_write_bytes"));
+    }
+
     /** Waits, for a bounded time, until it has finished compiling and compacting. */
     public static void awaitQuiet(Child child) throws InterruptedException {
         for (long tries = Sandbox.PATIENCE.dividedBy(QUIET_SAMPLE); tries > 0; tries--) {

@@ -12,6 +12,7 @@ public enum Tool {
     CC("cc", "gcc libc6-dev"),
     TASKSET("taskset", "util-linux"),
     MEMCACHED("memcached", "memcached"),
+    STRACE("strace", "strace"),
     ETCD("etcd", "etcd-server");
 
     private final String command;

@@ -1,7 +1,5 @@
 package dev.cinnabar.bench.scale;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.cinnabar.bench.reads.Gets;
 import dev.cinnabar.bench.reads.Mcload;
@@ -15,20 +13,14 @@ import dev.cinnabar.bench.rig.Heap;
 import dev.cinnabar.bench.rig.Processes;
 import dev.cinnabar.bench.rig.Rig;
 import dev.cinnabar.bench.writes.ImportCalls;
-import dev.cinnabar.bench.writes.wire.Call;
-import dev.cinnabar.bench.writes.wire.Http1Client;
 import dev.cinnabar.core.Role;
-import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.systemtest.Memcached;
 import dev.cinnabar.systemtest.NodeProcess;
-import dev.cinnabar.systemtest.Sandbox;
 import dev.cinnabar.systemtest.Wait;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 
 /** Loads one database, once, and takes it from a root through a replica to a proxy, measuring on the way. */
 final class KeysTrial {
@@ -78,20 +70,10 @@ final class KeysTrial {
 
     private void load() throws Exception {
         rig.say("loading " + Data.keys(keys));
-        try (var network = new Network("client", 1);
-                var client = new Http1Client(network, root.http().address())) {
-            long start = System.nanoTime();
-            CompletableFuture<String> reply = completedFuture("");
-            for (int from = 0; from < keys; from += ImportCalls.TRANSACTION_OPS) {
-                Call next = ImportCalls.transaction(from, Math.min(keys, from + ImportCalls.TRANSACTION_OPS));
-                reply.get(Sandbox.PATIENCE.toSeconds(), TimeUnit.SECONDS);
-                reply = client.call(next);
-            }
-            reply.get(Sandbox.PATIENCE.toSeconds(), TimeUnit.SECONDS);
-            rows.add(rate("import into a root of one member", start)
-                    .noting("every node has " + FIXED_HEAP + ", until the proxy restarts."));
-        }
-        if (root.status().required("keys").asLong() != keys) throw new IllegalStateException("the root lacks keys");
+        long start = System.nanoTime();
+        ImportCalls.load(root, keys);
+        rows.add(rate("import into a root of one member", start)
+                .noting("every node has " + FIXED_HEAP + ", until the proxy restarts."));
         Processes.awaitQuiet(root.process());
     }
 

@@ -1,10 +1,15 @@
 package dev.cinnabar.bench.writes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.cinnabar.bench.rig.Data;
 import dev.cinnabar.bench.writes.wire.Call;
+import dev.cinnabar.bench.writes.wire.Http1Client;
+import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.systemtest.NodeProcess;
 import java.util.StringJoiner;
+import java.util.concurrent.CompletableFuture;
 
 /** The requests of a bulk import into Cinnabar. */
 public final class ImportCalls {
@@ -21,5 +26,20 @@ public final class ImportCalls {
                     + "\"}");
         }
         return Call.post("/v1/txn", json.toString().getBytes(UTF_8));
+    }
+
+    /** Writes the first {@code keys} of {@link Data} to a root. */
+    public static void load(NodeProcess root, int keys) throws Exception {
+        try (var network = new Network("client", 1);
+                var client = new Http1Client(network, root.http().address())) {
+            CompletableFuture<String> reply = completedFuture("");
+            for (int from = 0; from < keys; from += TRANSACTION_OPS) {
+                Call next = transaction(from, Math.min(keys, from + TRANSACTION_OPS));
+                Load.await(reply);
+                reply = client.call(next);
+            }
+            Load.await(reply);
+        }
+        if (root.status().required("keys").asLong() != keys) throw new IllegalStateException("the root lacks keys");
     }
 }

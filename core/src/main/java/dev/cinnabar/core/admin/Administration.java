@@ -7,4 +7,6 @@ public interface Administration {
     Members members();
 
     Backups backups();
+
+    Features features();
 }

@@ -1,6 +1,7 @@
 package dev.cinnabar.core.node;
 
 import dev.cinnabar.core.admin.Administration;
+import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.write.Writes;
 import java.util.Optional;
@@ -20,6 +21,8 @@ public interface Node extends AutoCloseable {
     }
 
     NodeStatus status();
+
+    Fleet fleet();
 
     /** Stops the node and leaves its data on disk. */
     @Override

@@ -47,10 +47,14 @@ final class Routes {
         }
         add(new Route(POST, "/v1/get", READ, ReadEndpoints.PARAMETERS, JSON_BYTES_MAX, reads::values));
         add(new Route(GET, "/v1/list", READ, ReadEndpoints.LIST_PARAMETERS, 0, reads::list));
+        new FleetEndpoints(node.fleet())
+                .routes(node.administration().isPresent() ? Route.Access.ADMIN : MONITOR)
+                .forEach(this::add);
         node.writes().ifPresent(writes -> new WriteEndpoints(writes).routes().forEach(this::add));
         node.administration().ifPresent(root -> {
             new ProducerEndpoints(root.producers()).routes().forEach(this::add);
             new MemberEndpoints(root.members()).routes().forEach(this::add);
+            new FeatureEndpoints(root.features()).routes().forEach(this::add);
             new BackupEndpoints(root.backups()).routes().forEach(this::add);
         });
     }

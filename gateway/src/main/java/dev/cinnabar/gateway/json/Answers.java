@@ -142,14 +142,18 @@ public final class Answers {
         });
     }
 
+    static void write(NodeStatus.ReadCounts reads, JsonGenerator json) throws IOException {
+        json.writeStartObject();
+        json.writeNumberField("l1", reads.l1());
+        json.writeNumberField("l2", reads.l2());
+        json.writeNumberField("l3", reads.l3());
+        json.writeNumberField("absent", reads.absent());
+        json.writeEndObject();
+    }
+
     private static void statusValue(JsonGenerator json, @Nullable Object value) throws IOException {
         if (value instanceof NodeStatus.ReadCounts reads) {
-            json.writeStartObject();
-            json.writeNumberField("l1", reads.l1());
-            json.writeNumberField("l2", reads.l2());
-            json.writeNumberField("l3", reads.l3());
-            json.writeNumberField("absent", reads.absent());
-            json.writeEndObject();
+            write(reads, json);
         } else if (value instanceof List<?> list) {
             json.writeStartArray();
             for (Object element : list) statusValue(json, element);

@@ -1,13 +1,14 @@
 package dev.cinnabar.gateway.json;
 
 import dev.cinnabar.core.Address;
+import dev.cinnabar.core.admin.Features;
 import dev.cinnabar.core.admin.Lineup;
 import dev.cinnabar.core.admin.MemberStatus;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 
-/** A root's members, in answers. */
+/** A root's members and the features that they share, in answers. */
 public final class MemberJson {
     private MemberJson() {}
 
@@ -37,6 +38,23 @@ public final class MemberJson {
             json.writeEndArray();
             if (lineup.joining() != null)
                 json.writeStringField("joining", lineup.joining().toString());
+        });
+    }
+
+    public static byte[] features(List<Features.Standing> features) {
+        return Answers.bytes(json -> {
+            json.writeArrayFieldStart("features");
+            for (Features.Standing standing : features) {
+                json.writeStartObject();
+                json.writeStringField("name", standing.feature().label());
+                json.writeStringField("purpose", standing.feature().purpose);
+                json.writeBooleanField("enabled", standing.enabled());
+                json.writeArrayFieldStart("lacking");
+                for (Address.Tcp member : standing.lacking()) json.writeString(member.toString());
+                json.writeEndArray();
+                json.writeEndObject();
+            }
+            json.writeEndArray();
         });
     }
 }

@@ -50,9 +50,18 @@ abstract class ClientCommand implements Runnable {
     }
 
     NodeClient node() {
+        return node(timeout);
+    }
+
+    /** For a request that waits out {@code --timeout} at the node, and then for those that do not answer. */
+    NodeClient surveyingNode() {
+        return node(timeout.plusSeconds(3));
+    }
+
+    private NodeClient node(Duration patience) {
         // Once, because a token may come through a pipe.
         if (remote == null) remote = access.remote(url, spec.commandLine());
-        return new NodeClient(remote, timeout);
+        return new NodeClient(remote, patience);
     }
 
     ParameterException wrong(String message) {

@@ -17,12 +17,30 @@ public final class StatusCommand extends ClientCommand {
     @Option(names = "--json", description = "Print the node's own JSON.")
     boolean json;
 
+    @Option(names = "--fleet", description = "Show this node and all below it; at a root, the whole fleet.")
+    boolean fleet;
+
     public StatusCommand(Terminal terminal) {
         super(terminal);
     }
 
     @Override
     public void run() {
+        if (fleet) showFleet();
+        else showNode();
+    }
+
+    private void showFleet() {
+        byte[] answer = surveyingNode().call("GET", "/v1/fleet", null);
+        if (json) {
+            terminal.write(answer);
+            return;
+        }
+        FleetTable.print(JsonObject.of(answer), terminal);
+        terminal.println(FleetTable.summary(JsonObject.of(answer)));
+    }
+
+    private void showNode() {
         if (json) {
             terminal.write(node().statusJson());
             return;

@@ -6,9 +6,12 @@ import com.sun.management.OperatingSystemMXBean;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.Role;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.text.RawText;
+import dev.cinnabar.replication.wire.Message;
+import dev.cinnabar.store.engine.EngineKind;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.net.URI;
@@ -30,6 +33,53 @@ public final class Values {
         @Override
         public Duration convert(String text) {
             return Units.duration(text);
+        }
+    }
+
+    /** Heartbeats are half a second apart, so a healthy node would fail less. */
+    public static final class Lag implements ITypeConverter<Duration> {
+        @Override
+        public Duration convert(String text) {
+            Duration lag = Units.duration(text);
+            require(lag.toMillis() >= 1000, text, "is too short; choose at least 1s");
+            return lag;
+        }
+    }
+
+    public static final class Protocol implements ITypeConverter<Integer> {
+        @Override
+        public Integer convert(String text) {
+            return (int) whole(text, Message.VERSION_MIN, Message.VERSION_MAX);
+        }
+    }
+
+    /** Bytes a second. */
+    public static final class Rate implements ITypeConverter<Long> {
+        @Override
+        public Long convert(String text) {
+            long bytes = Units.size(text.replaceFirst("/s$", ""));
+            require(bytes == 0 || bytes >= 1000, text, "is too slow; give at least 1KB, or 0 for no limit");
+            return bytes;
+        }
+    }
+
+    public static final class Engine implements ITypeConverter<EngineKind> {
+        @Override
+        public EngineKind convert(String text) {
+            return EngineKind.ofLabel(text.toLowerCase(Locale.ROOT))
+                    .orElseThrow(() -> new TypeConversionException(
+                            Text.quote(text) + " is not an engine; choose rocksdb or lmdb"));
+        }
+    }
+
+    /** A role that follows an upstream. */
+    public static final class FollowerRole implements ITypeConverter<Role> {
+        @Override
+        public Role convert(String text) {
+            return Role.ofLabel(text)
+                    .filter(role -> role != Role.ROOT)
+                    .orElseThrow(() -> new TypeConversionException(
+                            Text.quote(text) + " takes no copies; choose replica, relay or proxy"));
         }
     }
 

@@ -25,7 +25,9 @@ import dev.cinnabar.relay.RelayNode;
 import dev.cinnabar.relay.RelaySettings;
 import dev.cinnabar.replica.ReplicaNode;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.ReplicationSettings;
 import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.replication.net.Tenure;
 import dev.cinnabar.root.RootNode;
 import dev.cinnabar.root.RootSettings;
 import dev.cinnabar.store.files.DataDirectory;
@@ -107,7 +109,7 @@ public final class DevCommand implements Runnable {
                     "cannot use the data directory " + data + ": it belongs to a single node; choose another --data");
         }
         Address socket = memcached == null ? new Address.Unix(data.resolve("memcached.sock")) : memcached;
-        try (var host = new Host(new Protection(null, null, process.socketAccess()))) {
+        try (var host = new Host(new Protection(null, null, process.socketAccess()), Tenure.SOLE)) {
             Server root = bind(host, Role.ROOT, Map.of(HTTP, http, PEER, ANY_PORT));
             Server replica = bind(host, Role.REPLICA, Map.of(HTTP, ANY_PORT, PEER, ANY_PORT));
             Server relay = bind(host, Role.RELAY, Map.of(HTTP, ANY_PORT, PEER, ANY_PORT));
@@ -143,7 +145,7 @@ public final class DevCommand implements Runnable {
     }
 
     private void start(Server server, String name, Function<NodeContext, Node> opener) {
-        server.start(name, data.resolve(name), MEMORY_BYTES, null, opener);
+        server.start(name, data.resolve(name), MEMORY_BYTES, null, ReplicationSettings.DEFAULT, opener);
     }
 
     private static Listener peer(Server server) {

@@ -6,16 +6,23 @@ import dev.cinnabar.core.node.Node;
 import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.server.Endpoint;
+import dev.cinnabar.ops.server.HandOver;
 import dev.cinnabar.ops.server.Host;
 import dev.cinnabar.ops.server.Lifetime;
 import dev.cinnabar.ops.server.Secrets;
 import dev.cinnabar.ops.server.Server;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.ReplicationSettings;
+import dev.cinnabar.replication.copy.CopySettings;
+import dev.cinnabar.replication.net.Tenure;
+import dev.cinnabar.replication.wire.Message;
+import dev.cinnabar.store.engine.NativeLibraries;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.EnumMap;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -76,6 +83,24 @@ abstract class NodeCommand implements Runnable {
     @Nullable
     Long minFreeBytes;
 
+    @Option(
+            names = "--max-lag",
+            paramLabel = "TIME",
+            converter = Values.Lag.class,
+            order = 23,
+            description = "Fail /readyz while the node may be staler than this, at least 1s (default: never).")
+    @Nullable
+    Duration maxLag;
+
+    @Option(
+            names = "--protocol",
+            paramLabel = "N",
+            defaultValue = "" + Message.VERSION_MAX,
+            converter = Values.Protocol.class,
+            order = 85,
+            description = "Speak at most this peer protocol, as an earlier release would (default: ${DEFAULT-VALUE}).")
+    int protocol;
+
     @Mixin
     ProcessOptions process;
 
@@ -109,6 +134,15 @@ abstract class NodeCommand implements Runnable {
         return null;
     }
 
+    CopySettings copies() {
+        return CopySettings.UNRESTRAINED;
+    }
+
+    /** Whether it replaces a process that runs on its data, and lets itself be replaced. */
+    boolean handsOver() {
+        return false;
+    }
+
     abstract Node open(NodeContext context, Server server);
 
     @Override
@@ -123,15 +157,22 @@ abstract class NodeCommand implements Runnable {
         security.check(process, role, addresses, adminTokenFile());
         String nodeName = name == null ? hostName() : name;
         try (var secrets = new Secrets();
-                var host = new Host(security.protection(process, secrets))) {
+                HandOver handOver = handsOver() ? new HandOver(data) : null;
+                var host = new Host(
+                        security.protection(process, secrets), handOver == null ? Tenure.SOLE : handOver.tenure())) {
             AccessPolicy policy = security.policy(process, role, http, adminTokenFile(), secrets);
+            var replication = new ReplicationSettings(protocol, copies(), maxLag);
+            // What can fail or take long comes before the addresses are taken from a running process.
+            if (handOver != null) NativeLibraries.loadRocksDb();
             Server server = host.bind(role, data, addresses, policy);
-            server.start(nodeName, data, memoryBytes, minFreeBytes, context -> {
+            if (handOver != null) handOver.displace();
+            server.start(nodeName, data, memoryBytes, minFreeBytes, replication, context -> {
                 secrets.watch(context.meters());
                 return open(context, server);
             });
             server.announce(terminal);
-            lifetime.awaitStop();
+            if (handOver == null) lifetime.awaitStop();
+            else handOver.awaitEnd(lifetime);
         }
     }
 

@@ -8,6 +8,7 @@ import dev.cinnabar.ops.server.Server;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.proxy.ProxyNode;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.copy.CopySettings;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -29,18 +30,34 @@ public final class ProxyCommand extends NodeCommand {
             description = "The --peer addresses of relays, or in a small site of replicas.")
     List<Address.Tcp> upstreams;
 
+    @Option(
+            names = "--hand-over",
+            order = 81,
+            description = "Replace the proxy that runs on --data with this flag, without refusing a connection.")
+    boolean handOver;
+
     @Mixin
     CacheOptions cache;
 
     @Mixin
-    AdoptOption adopt;
+    CopyOptions copy;
 
     public ProxyCommand(Terminal terminal) {
         super(Role.PROXY, terminal);
     }
 
     @Override
+    CopySettings copies() {
+        return copy.settings();
+    }
+
+    @Override
+    boolean handsOver() {
+        return handOver;
+    }
+
+    @Override
     Node open(NodeContext context, Server server) {
-        return ProxyNode.start(context, cache.settings(), upstreams, adopt.database);
+        return ProxyNode.start(context, cache.settings(), upstreams, copy.adopted);
     }
 }

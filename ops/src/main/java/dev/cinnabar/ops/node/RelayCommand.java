@@ -11,6 +11,7 @@ import dev.cinnabar.ops.server.Server;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.relay.RelayNode;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.copy.CopySettings;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -50,7 +51,7 @@ public final class RelayCommand extends NodeCommand {
     CacheOptions cache;
 
     @Mixin
-    AdoptOption adopt;
+    CopyOptions copy;
 
     public RelayCommand(Terminal terminal) {
         super(Role.RELAY, terminal);
@@ -63,6 +64,11 @@ public final class RelayCommand extends NodeCommand {
     }
 
     @Override
+    CopySettings copies() {
+        return copy.settings();
+    }
+
+    @Override
     Node open(NodeContext context, Server server) {
         return RelayNode.start(
                 context,
@@ -70,6 +76,6 @@ public final class RelayCommand extends NodeCommand {
                 site.settings(),
                 upstreams,
                 requireNonNull(server.listener(Endpoint.PEER)),
-                adopt.database);
+                copy.adopted);
     }
 }

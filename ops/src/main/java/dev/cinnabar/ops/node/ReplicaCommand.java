@@ -9,6 +9,8 @@ import dev.cinnabar.ops.server.Server;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.replica.ReplicaNode;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.copy.CopySettings;
+import dev.cinnabar.store.engine.EngineKind;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -49,11 +51,20 @@ public final class ReplicaCommand extends NodeCommand {
                     "This replica's share of a relay's fetches, beside the other replicas' weights (default: ${DEFAULT-VALUE}).")
     int weight;
 
+    @Option(
+            names = "--engine",
+            paramLabel = "ENGINE",
+            converter = Values.Engine.class,
+            order = 39,
+            description = "rocksdb or lmdb (default: that of --data, and rocksdb for a new one).")
+    @Nullable
+    EngineKind engine;
+
     @Mixin
     RetentionOptions keep;
 
     @Mixin
-    AdoptOption adopt;
+    CopyOptions copy;
 
     public ReplicaCommand(Terminal terminal) {
         super(Role.REPLICA, terminal);
@@ -66,8 +77,13 @@ public final class ReplicaCommand extends NodeCommand {
     }
 
     @Override
+    CopySettings copies() {
+        return copy.settings();
+    }
+
+    @Override
     Node open(NodeContext context, Server server) {
         return ReplicaNode.start(
-                context, keep.retention(), upstreams, server.listener(Endpoint.PEER), weight, adopt.database);
+                context, keep.retention(), upstreams, server.listener(Endpoint.PEER), weight, copy.adopted, engine);
     }
 }

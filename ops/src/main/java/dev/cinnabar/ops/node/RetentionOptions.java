@@ -17,6 +17,15 @@ final class RetentionOptions {
     Duration history;
 
     @Option(
+            names = "--history-size",
+            paramLabel = "SIZE",
+            defaultValue = "10GB",
+            converter = Values.Size.class,
+            order = 40,
+            description = "The most superseded values that are kept (default: 10GB).")
+    long historyBytes;
+
+    @Option(
             names = "--log-retention",
             paramLabel = "TIME",
             defaultValue = "7d",
@@ -35,6 +44,6 @@ final class RetentionOptions {
     long logBytes;
 
     Retention retention() {
-        return new Retention(history, log, logBytes);
+        return new Retention(history, historyBytes, log, logBytes);
     }
 }

@@ -10,41 +10,15 @@ import dev.cinnabar.ops.server.Secrets;
 import dev.cinnabar.replication.net.Tls;
 import java.nio.file.Path;
 import java.util.Map;
-import java.util.Objects;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A node's flags for TLS and tokens, and what follows from them for each listener. */
 final class SecurityOptions {
-    private static final String TLS_FLAGS = "--tls-cert, --tls-key and --tls-ca";
 
-    @Option(
-            names = "--tls-cert",
-            paramLabel = "FILE",
-            converter = Values.File.class,
-            order = 41,
-            description = "This node's PEM certificate. It turns on TLS for HTTP, and mutual TLS between nodes.")
-    @Nullable
-    Path certificate;
-
-    @Option(
-            names = "--tls-key",
-            paramLabel = "FILE",
-            converter = Values.File.class,
-            order = 42,
-            description = "That certificate's PEM key.")
-    @Nullable
-    Path key;
-
-    @Option(
-            names = "--tls-ca",
-            paramLabel = "FILE",
-            converter = Values.File.class,
-            order = 43,
-            description = "The PEM certificates of the CAs that sign nodes and clients.")
-    @Nullable
-    Path authorities;
+    @Mixin
+    TlsOptions tls;
 
     @Option(
             names = "--plain-http",
@@ -63,10 +37,7 @@ final class SecurityOptions {
 
     /** Refuses flags that do not go together, and listeners that they would leave open to other machines. */
     void check(ProcessOptions process, Role role, Map<Endpoint, Address> addresses, @Nullable Path adminTokenFile) {
-        long given = Stream.of(certificate, key, authorities)
-                .filter(Objects::nonNull)
-                .count();
-        if (given == 1 || given == 2) throw process.wrongUsage(TLS_FLAGS + " go together; give all three, or none");
+        tls.areGiven();
         if (role == Role.ROOT && readTokenFile != null) {
             throw process.wrongUsage("a root takes no --read-token-file: its readers show a producer's token;"
                     + " turn that on with --admin-token-file");
@@ -78,10 +49,8 @@ final class SecurityOptions {
     }
 
     Protection protection(ProcessOptions process, Secrets secrets) {
-        Tls tls = certificate == null || key == null || authorities == null
-                ? null
-                : secrets.tls(certificate, key, authorities);
-        return new Protection(tls, plainHttp ? null : tls, process.socketAccess());
+        Tls loaded = tls.load(secrets);
+        return new Protection(loaded, plainHttp ? null : loaded, process.socketAccess());
     }
 
     /** {@code --insecure} permits a listener that lacks protection, and never switches off any that it has. */
@@ -102,19 +71,19 @@ final class SecurityOptions {
 
     /** What the listener lacks to face other machines, or null. */
     private @Nullable String remedy(Endpoint endpoint, boolean openRoot) {
-        String addTls = "add " + TLS_FLAGS + " (see `cinnabar certs`)";
+        String addTls = "add " + TlsOptions.FLAGS + " (see `cinnabar certs`)";
         return switch (endpoint) {
             case MEMCACHED -> "use a Unix socket";
-            case PEER, RAFT -> certificate == null ? addTls : null;
+            case PEER, RAFT -> !tls.areGiven() ? addTls : null;
             case HTTP -> {
                 if (hasHttps()) yield openRoot ? "add --admin-token-file" : null;
-                yield (certificate == null ? addTls : "drop --plain-http")
+                yield (!tls.areGiven() ? addTls : "drop --plain-http")
                         + (openRoot ? " and add --admin-token-file" : "");
             }
         };
     }
 
     private boolean hasHttps() {
-        return certificate != null && !plainHttp;
+        return tls.areGiven() && !plainHttp;
     }
 }

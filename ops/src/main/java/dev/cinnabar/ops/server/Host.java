@@ -8,6 +8,7 @@ import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.ops.text.FileTrouble;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.replication.net.Tenure;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
@@ -28,9 +29,11 @@ public final class Host implements AutoCloseable {
             new Network("client", Math.min(Runtime.getRuntime().availableProcessors(), CLIENT_THREADS_MAX));
     private final Network peers;
     private final Protection protection;
+    private final Tenure tenure;
     private final List<Server> servers = new ArrayList<>();
 
-    public Host(Protection protection) {
+    public Host(Protection protection, Tenure tenure) {
+        this.tenure = tenure;
         this.protection = protection;
         peers = new Network("peer", PEER_THREADS, protection.peers());
     }
@@ -60,8 +63,8 @@ public final class Host implements AutoCloseable {
 
     private Listener bind(Endpoint endpoint, Address.Tcp address) {
         return switch (endpoint) {
-            case HTTP -> clients.bindForClients(address, protection.http());
-            case MEMCACHED -> clients.bindForClients(address, null);
+            case HTTP -> clients.bindForClients(address, protection.http(), tenure);
+            case MEMCACHED -> clients.bindForClients(address, null, tenure);
             case PEER, RAFT -> peers.bind(address);
         };
     }
@@ -84,7 +87,7 @@ public final class Host implements AutoCloseable {
                     ErrorCode.CANNOT_START, "cannot create the data directory " + data + ": " + why, e);
         }
         try {
-            return clients.bind(socket, protection.sockets());
+            return clients.bind(socket, protection.sockets(), tenure);
         } catch (CinnabarException e) {
             created.forEach(path -> path.toFile().delete());
             throw e;

@@ -43,7 +43,7 @@ public final class Lifetime {
     }
 
     /** Closes nothing: every node recovers from a kill, and one that has failed must not answer again. */
-    static void fail(Throwable cause) {
+    public static void fail(Throwable cause) {
         try {
             log().error("stopping", cause);
         } finally {

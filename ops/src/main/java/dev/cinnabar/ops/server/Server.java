@@ -11,6 +11,7 @@ import dev.cinnabar.gateway.memcached.MemcachedGateway;
 import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.ReplicationSettings;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.store.files.DiskSpace;
@@ -47,10 +48,22 @@ public final class Server {
 
     /** Opens the node and lets clients in. It may not be ready yet, and tells them so. */
     public void start(
-            String name, Path data, long memoryBytes, @Nullable Long minFreeBytes, Function<NodeContext, Node> opener) {
+            String name,
+            Path data,
+            long memoryBytes,
+            @Nullable Long minFreeBytes,
+            ReplicationSettings replication,
+            Function<NodeContext, Node> opener) {
         MeterRegistry meters = metrics.registry();
         Node opened = opener.apply(new NodeContext(
-                name, data, memoryBytes, new DiskSpace(data, minFreeBytes), peers, meters, Lifetime::fail));
+                name,
+                data,
+                memoryBytes,
+                new DiskSpace(data, minFreeBytes),
+                replication,
+                peers,
+                meters,
+                Lifetime::fail));
         node = opened;
         Listener memcached = listener(Endpoint.MEMCACHED);
         if (memcached != null) memcached.serve(new MemcachedGateway(opened, Release.version(), meters)::serve);

@@ -3,7 +3,7 @@ package dev.cinnabar.proxy.cache;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.store.engine.Engine;
-import dev.cinnabar.store.engine.RocksEngine;
+import dev.cinnabar.store.engine.EngineKind;
 import dev.cinnabar.store.engine.Table;
 import dev.cinnabar.store.files.DurableFiles;
 import java.io.IOException;
@@ -32,7 +32,7 @@ final class CacheFiles implements AutoCloseable {
     }
 
     void open() {
-        engine = RocksEngine.open(directory, tables, ENGINE_MEMORY_BYTES, true);
+        engine = EngineKind.ROCKSDB.open(directory, tables, ENGINE_MEMORY_BYTES, true, thrownToo -> {});
     }
 
     <T> T get(Function<Engine, T> work) {

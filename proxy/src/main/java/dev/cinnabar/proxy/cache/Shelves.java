@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.store.engine.Batch;
@@ -20,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -48,6 +50,7 @@ final class Shelves implements AutoCloseable {
     private static final Table USES = new Table("uses", Table.Access.LOOKUP);
     private static final Table SHELVES = new Table("shelves", Table.Access.QUEUE);
     private static final List<Table> TABLES = List.of(META, VALUES, USES, SHELVES);
+    private static final int CHECK_STEP_BYTES = 256 << 10;
     private static final byte[] TOTALS = "totals".getBytes(UTF_8);
 
     private static final Logger LOG = LoggerFactory.getLogger(Shelves.class);
@@ -153,6 +156,32 @@ final class Shelves implements AutoCloseable {
                 null,
                 (id, use) -> ids.add(ValueId.decode(id)) && ids.size() < countMax));
         return withUses(ids);
+    }
+
+    /**
+     * Reads some of the values after {@code last}, and hands over the fingerprint that each has on disk.
+     * Returns where to go on, or null at the end. Any thread may call it.
+     */
+    @Nullable
+    ValueId fingerprintsAfter(@Nullable ValueId last, Map<ValueId, Long> found) {
+        byte[] from = last == null ? new byte[0] : Rows.successor(last.encode());
+        var end = new AtomicReference<@Nullable ValueId>();
+        long[] bytes = {0};
+        Rows.Visitor take = (id, value) -> {
+            end.set(ValueId.decode(id));
+            found.put(ValueId.decode(id), Digest.of(value).fingerprint());
+            bytes[0] += id.length + value.length;
+            return bytes[0] < CHECK_STEP_BYTES;
+        };
+        files.run(engine -> {
+            try (Engine.Snapshot rows = engine.snapshot()) {
+                rows.readOnce(from, once -> {
+                    once.scan(VALUES, from, null, take);
+                    return found;
+                });
+            }
+        });
+        return end.get();
     }
 
     void shelvedBy(@Nullable Shard shard) {

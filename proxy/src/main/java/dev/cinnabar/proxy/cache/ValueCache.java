@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -122,6 +123,32 @@ public final class ValueCache implements AutoCloseable {
             for (Change change : changes) keeper.written(change, fills);
             keeper.trim();
         });
+    }
+
+    /** Reads every value back while {@code goOn} allows, and drops those that are wrong. Returns how many that was. */
+    public long check(BooleanSupplier goOn) {
+        var dropped = new AtomicLong();
+        ValueId last = null;
+        try {
+            do {
+                var found = new HashMap<ValueId, Long>();
+                last = shelves.fingerprintsAfter(last, found);
+                step(() -> {
+                    shelves.preload(found.keySet());
+                    found.forEach((id, fingerprint) -> {
+                        Use use = shelves.use(id);
+                        if (use == null || use.fingerprint() == fingerprint) return;
+                        shelves.remove(id);
+                        dropped.incrementAndGet();
+                    });
+                });
+            } while (last != null && goOn.getAsBoolean());
+        } catch (CinnabarException e) {
+            warn(e);
+            if (e.code() != ErrorCode.DAMAGED) throw e;
+            return Math.max(1, count());
+        }
+        return dropped.get();
     }
 
     /** Says which shard this host holds. Waits for the disk. */

@@ -7,132 +7,261 @@ import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.replication.copy.CopyPace;
+import dev.cinnabar.replication.copy.CopySettings;
+import dev.cinnabar.replication.copy.Turn;
 import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.Session;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.state.Copy;
-import dev.cinnabar.store.state.Row;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Takes a copy, one request at a time, from whichever upstream it is handed for each step. It goes on
- * from its last key after a broken connection or a change of source. Confined to the follower's thread.
+ * Takes a copy, one request at a time, from whichever upstream it is handed for each step. It goes on from its last key
+ * after a broken connection, a change of source or a restart. Confined to the follower's thread.
  */
 final class Copier {
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
+    private static final long REST_NANOS_MAX = TimeUnit.MILLISECONDS.toNanos(100);
+    /** A copy that gets nothing for this long lets the host's other instances go first. */
+    private static final long STALL_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+    private static final long REPORT_NANOS = TimeUnit.SECONDS.toNanos(10);
     private static final Logger LOG = LoggerFactory.getLogger(Copier.class);
 
-    private record Pending(Session session, CompletableFuture<LogMessage.Rows> page) {}
+    private record Pending(Session session, CompletableFuture<LogMessage> reply) {}
 
     private final Store store;
+    private final long bytesPerSecond;
+    private final @Nullable Turn turn;
+    private final Counter received;
     private @Nullable Copy copy;
-    /** The source's head at the latest page. No row is newer, so the replay ends there. */
-    private @Nullable Head end;
-
-    private boolean scanned;
+    /** Null while no copy is moving. */
+    private @Nullable CopyPace pace;
+    /** It has arrived, and waits until the log is replayed up to its index. */
+    private LogMessage.@Nullable Rows page;
     /** The next page, asked for while the last one is being written. */
     private @Nullable Pending next;
 
-    Copier(Store store) {
+    private long keysInAll;
+    private String progress = "";
+    private long movedNanos;
+    private long reportedNanos;
+
+    Copier(Store store, CopySettings settings, MeterRegistry meters) {
         this.store = store;
+        bytesPerSecond = settings.bytesPerSecond();
+        Path lock = settings.lock();
+        turn = lock == null ? null : new Turn(lock);
+        received = Counter.builder("cinnabar.copy.bytes")
+                .description("Bytes received for copies")
+                .register(meters);
+        copy = store.resumeCopy();
     }
 
-    /** Blocks for one exchange with the source. Returns true once the copy has become the store's state. */
+    /** Blocks for one exchange with the source, or for a moment. Returns true once the copy has become the store's state. */
     boolean step(Upstream source) {
-        if (copy != null && !source.holds(copy.head().database())) abandon();
-        if (copy == null || !scanned) scan(source);
-        else replay(source, copy, requireNonNull(end));
-        if (copy == null || end == null || !scanned || copy.head().index() < end.index()) return false;
-        if (!copy.head().equals(end)) {
-            abandon();
-            throw new CinnabarException(
-                    ErrorCode.DAMAGED, "the copy does not match its source's state digest, and was discarded");
-        }
-        store.finishCopy(copy);
-        LOG.info("the copy is whole: {} keys at index {}", end.keys(), end.index());
-        copy = null;
-        abandon();
-        return true;
+        if (copy != null
+                && (!source.holds(copy.head().database()) || copy.generation().damage() != null)) discard();
+        if (turn != null && !turn.hasCome()) return rest(REST_NANOS_MAX, "waiting for its turn to copy, at " + turn);
+        if (pace == null) pace = begin(source);
+        CopyPace paced = pace;
+        long restNanos = paced.restNanos(System.nanoTime());
+        if (restNanos > 0) return rest(restNanos, progress);
+        if (page == null) page = fetch(source, paced);
+        LogMessage.Rows arrived = page;
+        if (copy == null) copy = store.startCopy(arrived.head());
+        Copy filling = copy;
+        boolean whole = false;
+        if (filling.head().index() < arrived.head().index()) replay(source, filling, arrived.head(), paced);
+        else whole = add(arrived, filling);
+        movedNanos = System.nanoTime();
+        if (!whole) report(paced.progress(filling.head().keys(), keysInAll, movedNanos));
+        return whole;
     }
 
-    /** How far the copy is, or null if none is under way. */
-    @Nullable
+    /** How far the copy is, as of the last step. */
     String progress() {
-        return copy == null || end == null
-                ? null
-                : "copying: %d of about %d keys".formatted(copy.head().keys(), end.keys());
+        return progress;
+    }
+
+    /** Where the unfinished copy stands, if there is one. */
+    @Nullable
+    Head head() {
+        return copy == null ? null : copy.head();
+    }
+
+    /** To be called a few times a second, whether or not there is a source. */
+    void tick() {
+        if (System.nanoTime() - movedNanos > STALL_NANOS) pause();
     }
 
     /** The log of this database has turned up, so a copy of it is not needed. One of another database still is. */
     void abandonCopyOf(DatabaseId database) {
-        if (copy != null && copy.head().database().equals(database)) abandon();
+        if (copy != null && copy.head().database().equals(database)) discard();
+        pause();
     }
 
-    void abandon() {
-        if (copy != null) copy.generation().discard();
+    /** Leaves an unfinished copy on disk, for the next start. */
+    void close() {
+        if (copy != null) copy.generation().close();
         copy = null;
-        end = null;
-        next = null;
-        scanned = false;
+        pause();
     }
 
-    private void scan(Upstream source) {
+    private CopyPace begin(Upstream source) {
+        Head head = requireNonNull(source.head());
+        long keys = copy == null ? 0 : copy.head().keys();
+        LOG.info(
+                "copying {} keys of database {} from the {}{}",
+                head.keys(),
+                head.database(),
+                source,
+                keys == 0 ? "" : ", resuming after " + keys);
+        movedNanos = System.nanoTime();
+        reportedNanos = movedNanos;
+        var begun = new CopyPace(bytesPerSecond, keys, movedNanos);
+        progress = begun.progress(keys, head.keys(), movedNanos);
+        return begun;
+    }
+
+    private LogMessage.Rows fetch(Upstream source, CopyPace paced) {
         Pending asked = next != null && next.session() == source.session()
                 ? next
-                : ask(source, copy == null ? null : copy.lastKey());
+                : ask(source, copy == null ? null : copy.lastKey(), paced);
         next = null;
-        LogMessage.Rows page = await(asked.page());
-        DatabaseId database = page.head().database();
+        LogMessage.Rows rows = unpack(await(asked.reply()), paced);
+        DatabaseId database = rows.head().database();
         if (!source.holds(database))
             throw new CinnabarException(ErrorCode.WRONG_DATABASE, "it has changed to database " + database);
         // A node's index never falls, unless it takes another database.
-        Head floor = end == null ? store.head() : end;
-        if (floor != null && floor.database().equals(database) && page.head().index() < floor.index()) {
-            throw new CinnabarException(
-                    ErrorCode.UNAVAILABLE, "it has not reached index " + floor.index() + ", where the copy is");
+        for (Head floor : Arrays.asList(store.head(), head())) {
+            if (floor != null
+                    && floor.database().equals(database)
+                    && rows.head().index() < floor.index()) throw notReached(floor);
         }
-        if (copy == null) {
-            LOG.info("copying {} keys of database {} from the {}", page.head().keys(), database, source);
-            copy = store.startCopy(page.head());
+        keysInAll = rows.head().keys();
+        if (!rows.last() && !rows.rows().isEmpty() && paced.restNanos(System.nanoTime()) == 0) {
+            next = ask(source, rows.rows().get(rows.rows().size() - 1).key(), paced);
         }
-        List<Row> rows = page.rows();
-        Pending following = page.last() || rows.isEmpty()
-                ? null
-                : ask(source, rows.get(rows.size() - 1).key());
-        end = page.head();
-        copy.add(rows);
-        scanned = page.last();
-        next = following;
+        return rows;
     }
 
-    private Pending ask(Upstream source, @Nullable Key after) {
-        var scan = new LogMessage.Scan(store.contents().values(), after);
-        return new Pending(source.session(), source.session().call(scan, LogMessage.Rows.class, TIMEOUT));
+    private LogMessage.Rows unpack(LogMessage reply, CopyPace paced) {
+        if (reply instanceof LogMessage.PackedRows packed) {
+            count(packed.packed().length, paced);
+            return packed.unpack();
+        }
+        if (!(reply instanceof LogMessage.Rows rows))
+            throw new CinnabarException(ErrorCode.DAMAGED, "it sent the wrong kind of reply");
+        count(
+                rows.rows().stream()
+                        .mapToLong(row -> row.bytes(row.value() != null))
+                        .sum(),
+                paced);
+        return rows;
     }
 
-    private void replay(Upstream source, Copy filling, Head target) {
+    private Pending ask(Upstream source, @Nullable Key after, CopyPace paced) {
+        var scan = new LogMessage.Scan(store.contents().values(), after, paced.pageBytes());
+        return new Pending(source.session(), source.session().call(scan, LogMessage.class, TIMEOUT));
+    }
+
+    private void replay(Upstream source, Copy filling, Head target, CopyPace paced) {
         Head head = filling.head();
         try {
             var read = new LogMessage.ReadLog(head.database(), head.index(), 0);
-            List<byte[]> records = await(source.session().call(read, LogMessage.Batch.class, TIMEOUT))
-                    .records();
-            if (records.isEmpty())
-                throw new CinnabarException(ErrorCode.UNAVAILABLE, "it has not reached index " + target.index());
+            LogMessage.Batch batch = await(source.session().call(read, LogMessage.Batch.class, TIMEOUT));
+            count(batch.bytes(), paced);
+            List<byte[]> records = batch.records();
+            if (records.isEmpty()) throw notReached(target);
             filling.replay(Chain.verify(head, records.subList(0, (int)
                     Math.min(records.size(), target.index() - head.index()))));
         } catch (CinnabarException e) {
-            // Without the log since its scan began, this copy can never be made whole.
-            if (e.code() == ErrorCode.GONE || e.code() == ErrorCode.DAMAGED) abandon();
+            // Without the log since its last page, this copy can never be made whole.
+            if (e.code() == ErrorCode.GONE || e.code() == ErrorCode.DAMAGED) discard();
             throw e;
         }
+    }
+
+    private boolean add(LogMessage.Rows rows, Copy filling) {
+        Pending following = next;
+        page = null;
+        next = null;
+        if (!filling.head().logHash().equals(rows.head().logHash())) throw mismatch("log hash");
+        filling.add(rows.rows());
+        next = following;
+        if (!rows.last()) return false;
+        if (!filling.head().equals(rows.head())) throw mismatch("state digest");
+        store.finishCopy(filling);
+        LOG.info(
+                "the copy is whole: {} keys at index {}",
+                filling.head().keys(),
+                filling.head().index());
+        copy = null;
+        pause();
+        return true;
+    }
+
+    private void count(long bytes, CopyPace paced) {
+        received.increment((double) bytes);
+        paced.received(bytes, System.nanoTime());
+    }
+
+    private boolean rest(long nanos, String why) {
+        report(why);
+        LockSupport.parkNanos(Math.min(nanos, REST_NANOS_MAX));
+        movedNanos = System.nanoTime();
+        return false;
+    }
+
+    private void report(String how) {
+        boolean first = progress.isEmpty();
+        progress = how;
+        if (!first && System.nanoTime() - reportedNanos < REPORT_NANOS) return;
+        reportedNanos = System.nanoTime();
+        LOG.info("{}", how);
+    }
+
+    private void pause() {
+        pace = null;
+        page = null;
+        next = null;
+        progress = "";
+        if (turn != null) turn.leave();
+    }
+
+    private void discard() {
+        if (copy != null) copy.generation().discard();
+        copy = null;
+        pace = null;
+        page = null;
+        next = null;
+    }
+
+    private CinnabarException mismatch(String what) {
+        discard();
+        return new CinnabarException(
+                ErrorCode.DAMAGED, "the copy does not match its source's %s, and was discarded".formatted(what));
+    }
+
+    private static CinnabarException notReached(Head head) {
+        return new CinnabarException(
+                ErrorCode.UNAVAILABLE, "it has not reached index " + head.index() + ", where the copy is");
     }
 
     private static <T> T await(CompletableFuture<T> reply) {

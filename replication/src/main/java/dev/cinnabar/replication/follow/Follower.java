@@ -10,6 +10,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.link.Routes;
 import dev.cinnabar.replication.link.Upstream;
@@ -18,7 +19,6 @@ import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.Session;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
-import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.state.Change;
 import dev.cinnabar.store.state.View;
 import java.util.List;
@@ -68,6 +68,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private volatile @Nullable Subscription subscription;
     private volatile @Nullable String problem = "connecting to an upstream";
     private volatile @Nullable String warning;
+    private volatile boolean hasSource;
     private Staleness staleness;
     private @Nullable DatabaseId foreign;
     private Runnable onFreshness = () -> {};
@@ -83,8 +84,8 @@ public final class Follower implements Links.Observer, AutoCloseable {
      * @param beforeCommit sees the changes of each write just before readers can
      */
     public Follower(
+            NodeContext context,
             Store store,
-            DiskSpace disk,
             Links links,
             Routes routes,
             @Nullable DatabaseId adopted,
@@ -94,9 +95,9 @@ public final class Follower implements Links.Observer, AutoCloseable {
         this.routes = routes;
         this.beforeCommit = beforeCommit;
         allegiance = new Allegiance(adopted);
-        gate = new DiskGate(disk);
+        gate = new DiskGate(context.disk());
         choice = new UpstreamChoice(links.self(), allegiance);
-        copier = new Copier(store);
+        copier = new Copier(store, context.replication().copies(), context.meters());
         origin = new UpstreamOrigin(links.self().role());
         notedAsOfMillis = readAsOfNote();
         staleness = new Staleness(notedAsOfMillis);
@@ -128,6 +129,11 @@ public final class Follower implements Links.Observer, AutoCloseable {
     public @Nullable String problem() {
         String stopped = problem;
         return stopped != null ? stopped : warning;
+    }
+
+    /** Whether its last attempt to follow or to copy went well. */
+    boolean hasSource() {
+        return hasSource;
     }
 
     /** Whether it has stopped until its disk has room. */
@@ -163,7 +169,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
             if (replan) onFreshness.run();
             if (!busy) sleep();
         }
-        copier.abandon();
+        copier.close();
         noteAsOf(1);
     }
 
@@ -175,13 +181,17 @@ public final class Follower implements Links.Observer, AutoCloseable {
         plan = noRoom != null
                 ? new UpstreamChoice.Wait(noRoom)
                 : choice.choose(
-                        routes.groups(), store.head(), current == null ? null : current.nodeId(), plannedMillis);
+                        routes.groups(),
+                        new UpstreamChoice.Holdings(store.head(), store.damage() != null, copier.head()),
+                        current == null ? null : current.nodeId(),
+                        plannedMillis);
         Upstream followed = plan instanceof UpstreamChoice.Follow follow ? follow.upstream() : null;
         Subscription open = subscription;
         if (open != null
                 && (followed == null || followed.session() != open.upstream().session())) unsubscribe();
         if (noRoom != null) problem = noRoom;
         else if (plan instanceof UpstreamChoice.Wait wait) waiting(wait.why());
+        copier.tick();
         noticeForeign(followed);
         publish(followed);
         noteAsOf(AS_OF_NOTE_MILLIS);
@@ -190,7 +200,8 @@ public final class Follower implements Links.Observer, AutoCloseable {
     /** Returns true if there may be more to do at once. */
     private boolean act() {
         Upstream upstream = upstreamOf(plan);
-        if (upstream == null || nowMillis() < pausedUntilMillis) return false;
+        hasSource = upstream != null && nowMillis() >= pausedUntilMillis;
+        if (upstream == null || !hasSource) return false;
         try {
             if (plan instanceof UpstreamChoice.Follow) return follow(upstream);
             if (!hasRoomFor(LogMessage.BATCH_BYTES) || copier.step(upstream)) news.set(true);
@@ -243,7 +254,8 @@ public final class Follower implements Links.Observer, AutoCloseable {
             return true;
         } catch (CinnabarException e) {
             unsubscribe();
-            pausedUntilMillis = nowMillis() + DISK_RETRY_MILLIS;
+            if (store.damage() == null) pausedUntilMillis = nowMillis() + DISK_RETRY_MILLIS;
+            news.set(true);
             problem = "this node cannot store the log: " + e.getMessage();
             LOG.warn("{}", problem);
             return false;
@@ -311,18 +323,21 @@ public final class Follower implements Links.Observer, AutoCloseable {
     }
 
     private long readAsOfNote() {
-        if (store.head() == null) return 0;
+        if (store.head() == null || store.damage() != null) return 0;
         try (View view = store.view()) {
             byte[] note = view.note(AS_OF_NOTE);
             return note == null
                     ? 0
                     : ByteReader.checked(note, "the note of staleness").varLong();
+        } catch (CinnabarException damaged) {
+            return 0;
         }
     }
 
     private void noteAsOf(long ifNewerByMillis) {
         long asOf = staleness.asOfMillis();
-        if (asOf - notedAsOfMillis < ifNewerByMillis || store.head() == null || gate.isShut()) return;
+        if (asOf - notedAsOfMillis < ifNewerByMillis || store.head() == null || store.damage() != null || gate.isShut())
+            return;
         notedAsOfMillis = asOf;
         try {
             store.commit(draft ->

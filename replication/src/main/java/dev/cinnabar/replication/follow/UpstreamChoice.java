@@ -33,6 +33,16 @@ final class UpstreamChoice {
     /** {@code why} is empty if no upstream is connected. */
     record Wait(String why) implements Plan {}
 
+    /**
+     * What a node has.
+     *
+     * @param own null while it has no state
+     * @param damaged whether that state must be replaced
+     * @param copied where its unfinished copy stands, if it has one
+     */
+    record Holdings(
+            @Nullable Head own, boolean damaged, @Nullable Head copied) {}
+
     private record Refusal(String why, long untilMillis) {}
 
     private final Identity self;
@@ -50,28 +60,25 @@ final class UpstreamChoice {
         refusals.put(nodeId, new Refusal(why, untilMillis));
     }
 
-    /**
-     * @param own null on a node with no state yet
-     * @param current the node whose log is being followed or copied, if any
-     */
-    Plan choose(List<List<Upstream>> groups, @Nullable Head own, @Nullable Long current, long nowMillis) {
+    /** {@code current} is the node whose log is being followed or copied, if any. */
+    Plan choose(List<List<Upstream>> groups, Holdings held, @Nullable Long current, long nowMillis) {
         refusals.values().removeIf(refusal -> refusal.untilMillis() <= nowMillis);
-        boolean canAdopt = allegiance.replaces(own)
+        boolean canAdopt = allegiance.replaces(held.own())
                 && groups.stream()
                         .flatMap(List::stream)
                         .anyMatch(other -> other.holds(requireNonNull(allegiance.adopted())));
         // Nothing that this node holds counts in the adopted database: it chooses as a new node does.
-        return chooseAs(canAdopt ? null : own, groups, current, nowMillis);
+        return chooseAs(canAdopt ? new Holdings(null, false, held.copied()) : held, groups, current, nowMillis);
     }
 
-    private Plan chooseAs(@Nullable Head own, List<List<Upstream>> groups, @Nullable Long current, long nowMillis) {
+    private Plan chooseAs(Holdings held, List<List<Upstream>> groups, @Nullable Long current, long nowMillis) {
         var objections = new ArrayList<String>();
         var usableGroups = new ArrayList<List<Upstream>>();
         for (List<Upstream> group : groups) {
             var usable = new ArrayList<Upstream>();
             for (Upstream upstream : Rendezvous.rank(group, Long.rotateLeft(self.nodeId(), 32))) {
                 boolean isCurrent = current != null && current == upstream.nodeId();
-                String objection = objection(upstream, own, isCurrent);
+                String objection = objection(upstream, held, isCurrent);
                 if (objection != null) objections.add("the " + upstream + " " + objection);
                 else usable.add(isCurrent ? 0 : usable.size(), upstream);
             }
@@ -87,29 +94,40 @@ final class UpstreamChoice {
                     .filter(upstream -> freshest - asOf(upstream) < STALE_MILLIS)
                     .sorted(Comparator.comparing(UpstreamChoice::isOrphan))
                     .toList();
-            if (!fresh.isEmpty()) return chooseAmong(usable, fresh, own, nowMillis);
+            if (!fresh.isEmpty()) return chooseAmong(usable, fresh, held, nowMillis);
         }
         logLastSeenMillis = Long.MAX_VALUE;
         return new Wait(String.join("; ", objections));
     }
 
-    private Plan chooseAmong(List<Upstream> usable, List<Upstream> fresh, @Nullable Head own, long nowMillis) {
-        if (own == null) return new TakeCopy(fresh.get(0));
-        // A stale upstream is still worth following for as long as it is ahead.
-        Optional<Upstream> withLog = Stream.concat(
-                        fresh.stream(), usable.stream().filter(upstream -> index(upstream) > own.index()))
-                .filter(upstream -> upstream.heartbeat().logFrom() <= own.index() + 1)
-                .findFirst();
+    private Plan chooseAmong(List<Upstream> usable, List<Upstream> fresh, Holdings held, long nowMillis) {
+        Head own = held.damaged() ? null : held.own();
+        Head copied = held.copied();
+        if (own == null && copied == null) return new TakeCopy(fresh.get(0));
+        Optional<Plan> withLog = withLogAfter(own, usable, fresh)
+                .<Plan>map(Follow::new)
+                .or(() -> withLogAfter(copied, usable, fresh).map(TakeCopy::new));
         if (withLog.isPresent()) {
             logLastSeenMillis = Long.MAX_VALUE;
-            return new Follow(withLog.get());
+            return withLog.get();
         }
         logLastSeenMillis = Math.min(logLastSeenMillis, nowMillis);
         if (nowMillis - logLastSeenMillis >= COPY_PATIENCE_MILLIS) return new TakeCopy(fresh.get(0));
-        return new Wait("no upstream still has the log from index " + (own.index() + 1));
+        return new Wait("no upstream still has the log from index "
+                + (requireNonNull(own != null ? own : copied).index() + 1));
     }
 
-    private @Nullable String objection(Upstream upstream, @Nullable Head own, boolean isCurrent) {
+    /** A stale upstream is still worth having for as long as it is ahead. */
+    private static Optional<Upstream> withLogAfter(@Nullable Head head, List<Upstream> usable, List<Upstream> fresh) {
+        if (head == null) return Optional.empty();
+        return Stream.concat(fresh.stream(), usable.stream().filter(upstream -> index(upstream) > head.index()))
+                .filter(upstream ->
+                        upstream.holds(head.database()) && upstream.heartbeat().logFrom() <= head.index() + 1)
+                .findFirst();
+    }
+
+    private @Nullable String objection(Upstream upstream, Holdings held, boolean isCurrent) {
+        Head own = held.own();
         Head head = upstream.head();
         List<Long> path = upstream.heartbeat().freshness().path();
         if (self.role().holdsAllValues() && !upstream.identity().role().holdsAllValues()) {
@@ -120,9 +138,12 @@ final class UpstreamChoice {
         if (head == null) return "has no full copy yet";
         String foreign = allegiance.objection(own, head.database());
         if (foreign != null) return foreign;
-        if (upstream.divergesFrom(own)) {
-            return "has another history at index %d; give whichever node is wrong an empty --data"
-                    .formatted(head.index());
+        if (own != null && upstream.divergesFrom(own)) {
+            if (!head.logHash().equals(own.logHash()))
+                return "has another history at index %d; give whichever node is wrong an empty --data"
+                        .formatted(head.index());
+            if (!held.damaged())
+                return "has another state digest at index %d; run `cinnabar verify --deep`".formatted(head.index());
         }
         Refusal refusal = refusals.get(upstream.nodeId());
         if (refusal != null) return refusal.why();

@@ -3,7 +3,6 @@ package dev.cinnabar.replication.link;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
-import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.replication.wire.Identity;
@@ -11,7 +10,6 @@ import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.Session;
 import dev.cinnabar.replication.wire.SiteMessage;
-import dev.cinnabar.replication.wire.ValueMessage;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -42,6 +40,7 @@ final class Link {
     private volatile @Nullable Identity identity;
     private volatile @Nullable DatabaseId database;
     private volatile @Nullable String failure;
+    private volatile int version;
     private volatile boolean closed;
     private volatile long backoffMillis = BACKOFF_MILLIS_MIN;
 
@@ -114,13 +113,14 @@ final class Link {
         session = opened;
         if (closed) close();
         opened.allowMessagesOf(LogRecord.BYTES_MAX + LogMessage.BATCH_BYTES);
-        var hello = new Message.Hello(Message.VERSION_MIN, Message.VERSION_MAX, links.self());
+        var hello = new Message.Hello(Message.VERSION_MIN, links.versionMax(), links.self());
         opened.call(hello, Message.Welcome.class, SILENCE_MAX).whenComplete((welcome, refusal) -> {
             if (refusal != null) {
                 opened.close(CinnabarException.describe(refusal));
                 return;
             }
             identity = welcome.identity();
+            version = welcome.version();
             if (isSelf()) opened.close("it is this node itself, or runs on a copy of its data directory");
             else links.inBackground(0, () -> links.book().worked(address, resolved));
         });
@@ -149,7 +149,7 @@ final class Link {
 
     private void connected(Upstream now) {
         if (upstream == null) {
-            LOG.info("connected to the {}", now);
+            LOG.info("connected to the {} with protocol {}", now, version);
             backoffMillis = BACKOFF_MILLIS_MIN;
         }
         upstream = now;
@@ -167,8 +167,7 @@ final class Link {
 
         @Override
         public CompletableFuture<? extends Message> request(Message request) {
-            if (request instanceof ValueMessage.Fetch fetch) return links.lookUp(fetch);
-            throw new CinnabarException(ErrorCode.BAD_REQUEST, "a downstream does not answer that request");
+            return links.answer(request);
         }
 
         @Override

@@ -1,13 +1,16 @@
 package dev.cinnabar.replication.link;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.fleet.Findings;
 import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.replication.wire.FleetMessage;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.Session;
@@ -42,6 +45,7 @@ public final class Links implements AutoCloseable {
 
     private final Network network;
     private final Identity self;
+    private final int versionMax;
     private final AddressBook book;
     private final Map<Address.Tcp, Link> links = new ConcurrentHashMap<>();
     private final List<Observer> observers = new CopyOnWriteArrayList<>();
@@ -51,10 +55,13 @@ public final class Links implements AutoCloseable {
     private @Nullable ScheduledFuture<?> pings;
     private volatile Function<ValueMessage.Fetch, CompletableFuture<ValueMessage.Values>> lookups =
             fetch -> failedFuture(new CinnabarException(ErrorCode.BAD_REQUEST, "this node holds no shard"));
+    private volatile Function<FleetMessage.Survey, CompletableFuture<Findings>> surveys =
+            survey -> completedFuture(Findings.NONE);
     private volatile List<Upstream> connected = List.of();
     private volatile Function<DatabaseId, @Nullable String> objections = database -> null;
 
-    public Links(Network network, Identity self, AddressBook book) {
+    public Links(Network network, Identity self, int versionMax, AddressBook book) {
+        this.versionMax = versionMax;
         this.network = network;
         this.self = self;
         this.book = book;
@@ -83,6 +90,11 @@ public final class Links implements AutoCloseable {
     /** Sets who answers when a relay asks this node for values of its shard. */
     public void answerLookups(Function<ValueMessage.Fetch, CompletableFuture<ValueMessage.Values>> lookups) {
         this.lookups = lookups;
+    }
+
+    /** Sets who answers when an upstream surveys the fleet. Until then this process is no part of it. */
+    public void answerSurveys(Function<FleetMessage.Survey, CompletableFuture<Findings>> surveys) {
+        this.surveys = surveys;
     }
 
     /** Opens and closes links until there is one for each of these addresses. */
@@ -175,8 +187,16 @@ public final class Links implements AutoCloseable {
         for (Observer observer : observers) observer.notice(from, notice);
     }
 
-    CompletableFuture<ValueMessage.Values> lookUp(ValueMessage.Fetch fetch) {
-        return lookups.apply(fetch);
+    int versionMax() {
+        return versionMax;
+    }
+
+    /** Answers an upstream's request. */
+    CompletableFuture<? extends Message> answer(Message request) {
+        if (request instanceof ValueMessage.Fetch fetch) return lookups.apply(fetch);
+        if (request instanceof FleetMessage.Survey survey)
+            return surveys.apply(survey).thenApply(FleetMessage.Found::new);
+        throw new CinnabarException(ErrorCode.BAD_REQUEST, "a downstream does not answer that request");
     }
 
     private synchronized void refresh() {

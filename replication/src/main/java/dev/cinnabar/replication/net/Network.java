@@ -16,13 +16,16 @@ import io.netty.channel.epoll.EpollServerDomainSocketChannel;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioChannelOption;
 import io.netty.channel.socket.nio.NioServerDomainSocketChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.unix.DomainSocketAddress;
+import io.netty.channel.unix.UnixChannelOption;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
+import java.net.StandardSocketOptions;
 import java.net.UnixDomainSocketAddress;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -64,32 +67,39 @@ public final class Network implements AutoCloseable {
      * {@link Listener#serve}, so a node can claim all its addresses before it touches its data.
      */
     public Listener bind(Address address) {
-        if (address instanceof Address.Unix unix) return bind(unix, SocketAccess.BY_UMASK);
-        return bind((Address.Tcp) address, new Reception(tls, Reception.Callers.NODES));
+        if (address instanceof Address.Unix unix) return bind(unix, SocketAccess.BY_UMASK, Tenure.SOLE);
+        return bind((Address.Tcp) address, new Reception(tls, Reception.Callers.NODES), false);
     }
 
     /** Binds a port for clients, who need no certificate but may show one. It is plain if {@code clientTls} is null. */
-    public Listener bindForClients(Address.Tcp address, @Nullable Tls clientTls) {
-        return bind(address, new Reception(clientTls, Reception.Callers.CLIENTS));
+    public Listener bindForClients(Address.Tcp address, @Nullable Tls clientTls, Tenure tenure) {
+        var reception = new Reception(clientTls, Reception.Callers.CLIENTS);
+        // A port that can be shared is bound even if another node shares it, so it is first tried without.
+        if (tenure == Tenure.FIRST) bind(address, reception, false).close();
+        return bind(address, reception, tenure != Tenure.SOLE);
     }
 
     /** A Unix socket never has TLS: its permissions say who may connect. */
-    public Listener bind(Address.Unix address, SocketAccess access) {
+    public Listener bind(Address.Unix address, SocketAccess access, Tenure tenure) {
         var bootstrap = new ServerBootstrap()
                 .group(loops)
                 .channel(epoll ? EpollServerDomainSocketChannel.class : NioServerDomainSocketChannel.class);
-        return SocketFile.create(address, access, path -> {
+        return SocketFile.create(address, access, tenure, path -> {
             SocketAddress socket = epoll ? new DomainSocketAddress(path.toString()) : UnixDomainSocketAddress.of(path);
             return new Listener(bootstrap, address, socket, channel -> {});
         });
     }
 
-    private Listener bind(Address.Tcp address, Reception reception) {
+    private Listener bind(Address.Tcp address, Reception reception, boolean shared) {
         var bootstrap = new ServerBootstrap()
                 .group(loops)
                 .channel(epoll ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
                 .option(ChannelOption.SO_REUSEADDR, true)
                 .childOption(ChannelOption.SO_KEEPALIVE, true);
+        if (shared)
+            bootstrap.option(
+                    epoll ? UnixChannelOption.SO_REUSEPORT : NioChannelOption.of(StandardSocketOptions.SO_REUSEPORT),
+                    true);
         return new Listener(
                 bootstrap, address, new InetSocketAddress(address.host(), address.port()), reception::receive);
     }

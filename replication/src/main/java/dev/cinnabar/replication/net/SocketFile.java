@@ -12,6 +12,7 @@ import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
@@ -33,14 +34,15 @@ final class SocketFile {
     private SocketFile() {}
 
     /**
-     * Makes the socket with {@code bind}. One with permissions of its own is made in a directory that only
-     * this user can enter and then moved into place, so that nobody can connect before they hold.
+     * Makes the socket with {@code bind}. One with permissions of its own is made in a directory that only this user can
+     * enter and then moved into place, so that nobody can connect before they hold. So is one that may be handed over:
+     * the move replaces a predecessor's in one step, and closing it later leaves a successor's alone.
      */
-    static Listener create(Address.Unix address, SocketAccess access, Function<Path, Listener> bind) {
+    static Listener create(Address.Unix address, SocketAccess access, Tenure tenure, Function<Path, Listener> bind) {
         Path path = address.path();
         requireShort(address, path);
-        claim(address);
-        if (access.equals(SocketAccess.BY_UMASK)) return bind.apply(path);
+        claim(address, tenure);
+        if (access.equals(SocketAccess.BY_UMASK) && tenure == Tenure.SOLE) return bind.apply(path);
         Path hidden = path.resolveSibling(
                 ".%06x".formatted(ThreadLocalRandom.current().nextInt(1 << 24)));
         Path draft = hidden.resolve("s");
@@ -61,8 +63,8 @@ final class SocketFile {
 
     private static Listener publish(Listener listener, Path draft, Address.Unix address, SocketAccess access) {
         try {
-            access.applyTo(draft);
-            Files.move(draft, address.path());
+            if (!access.equals(SocketAccess.BY_UMASK)) access.applyTo(draft);
+            Files.move(draft, address.path(), StandardCopyOption.ATOMIC_MOVE);
             return listener;
         } catch (IOException e) {
             listener.close();
@@ -77,7 +79,7 @@ final class SocketFile {
                 address, "its path is " + excess + " bytes too long for a socket; choose a shorter one");
     }
 
-    private static void claim(Address.Unix address) {
+    private static void claim(Address.Unix address, Tenure tenure) {
         Path path = address.path();
         Path parent = path.toAbsolutePath().getParent();
         if (parent == null || !Files.isDirectory(parent)) {
@@ -88,6 +90,7 @@ final class SocketFile {
             if (!isSocket(path))
                 throw Listener.cannotListen(
                         address, "a file that is not a socket is there; move it or choose another path");
+            if (tenure == Tenure.SUCCESSOR) return;
             if (!isDead(path))
                 throw Listener.cannotListen(address, "it is in use; stop what listens there or choose another path");
             Files.delete(path);

@@ -20,10 +20,12 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.time.Duration;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -35,12 +37,17 @@ public final class PeerServer implements AutoCloseable {
     private static final Duration SILENCE_MAX = Duration.ofSeconds(10);
     private static final Duration HEARTBEAT_CHECK = Duration.ofMillis(250);
     private static final long HEARTBEAT_NANOS = TimeUnit.MILLISECONDS.toNanos(450);
+    private static final int COPIERS_MAX = 4096;
     private static final Logger LOG = LoggerFactory.getLogger(PeerServer.class);
 
     private final Identity self;
+    private final int versionMax;
     private final Store store;
     private final Origin origin;
-    private final Executor disk;
+    /** Apart from the pool for reads, so that no number of copiers keeps a client waiting. */
+    private final ExecutorService copies =
+            Threads.pool("copy", Math.max(1, Runtime.getRuntime().availableProcessors() / 2), COPIERS_MAX);
+
     private final PeerService service;
     private final LogFeed feed;
     private final Set<Downstream> peers = ConcurrentHashMap.newKeySet();
@@ -50,11 +57,18 @@ public final class PeerServer implements AutoCloseable {
     private volatile boolean closed;
 
     public PeerServer(
-            Identity self, Store store, Origin origin, Executor disk, PeerService service, MeterRegistry meters) {
+            Identity self,
+            int versionMax,
+            Store store,
+            Origin origin,
+            Executor disk,
+            PeerService service,
+            MeterRegistry meters) {
+        this.versionMax = versionMax;
         this.self = self;
         this.store = store;
         this.origin = origin;
-        this.disk = disk;
+
         this.service = service;
         feed = new LogFeed(store, origin, disk);
         // Whatever a peer has asked or will ask on its connection is about the old one.
@@ -68,6 +82,10 @@ public final class PeerServer implements AutoCloseable {
     /** For {@code Listener.serve}. */
     public void serve(Channel channel) {
         var unused = new Session(channel, SILENCE_MAX, Connection::new);
+    }
+
+    public List<Downstream> peers() {
+        return List.copyOf(peers);
     }
 
     /** Sends a heartbeat if there is news, or if one is due. Calling it on news keeps delay from adding up along a chain. */
@@ -87,6 +105,7 @@ public final class PeerServer implements AutoCloseable {
         closed = true;
         Threads.stop(timer);
         peers.forEach(peer -> peer.session().close("this node is stopping"));
+        Threads.stop(copies);
         feed.close();
     }
 
@@ -114,8 +133,9 @@ public final class PeerServer implements AutoCloseable {
             if (request instanceof ValueMessage.Fetch fetch) return service.fetch(peer, fetch);
             if (request instanceof LogMessage.Subscribe subscribe) return completedFuture(subscribe(subscribe));
             if (request instanceof LogMessage.ReadLog read) return feed.read(read);
+            int version = peer.version();
             if (request instanceof LogMessage.Scan scan)
-                return Threads.supply(disk, () -> CopySource.page(store, scan));
+                return Threads.supply(copies, () -> CopySource.page(store, scan, version));
             if (request instanceof LogMessage.ReadIndex read)
                 return origin.committedIndex(read.hops()).thenApply(LogMessage.Index::new);
             throw new CinnabarException(ErrorCode.BAD_REQUEST, "that message is not a request");
@@ -148,12 +168,12 @@ public final class PeerServer implements AutoCloseable {
 
         private Message greet(Message request) {
             if (!(request instanceof Message.Hello hello)) return refuse("the first message must be a hello");
-            int version = Math.min(hello.versionMax(), Message.VERSION_MAX);
+            int version = Math.min(hello.versionMax(), versionMax);
             if (version < Math.max(hello.versionMin(), Message.VERSION_MIN)) {
                 return refuse("it speaks peer protocol %d to %d, and this node %d to %d; upgrade the older one"
-                        .formatted(Message.VERSION_MIN, Message.VERSION_MAX, hello.versionMin(), hello.versionMax()));
+                        .formatted(Message.VERSION_MIN, versionMax, hello.versionMin(), hello.versionMax()));
             }
-            var joining = new Downstream(hello.identity(), session);
+            var joining = new Downstream(hello.identity(), session, version);
             peer = joining;
             session.allowMessagesOf(2 * ValueMessage.BYTES_MAX);
             session.later(() -> join(joining));

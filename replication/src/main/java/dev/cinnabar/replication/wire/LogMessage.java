@@ -1,11 +1,16 @@
 package dev.cinnabar.replication.wire;
 
+import com.github.luben.zstd.Zstd;
+import com.github.luben.zstd.ZstdException;
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
+import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Entry;
+import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.Limits;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.StoredValue;
 import java.util.List;
@@ -101,16 +106,55 @@ public sealed interface LogMessage extends Message {
         }
     }
 
-    /** Asks for the {@link Rows} that follow a key, or for the first ones. The source remembers nothing. */
-    record Scan(boolean withValues, @Nullable Key after) implements LogMessage {
+    /**
+     * Asks for the {@link Rows} that follow a key, or for the first ones. The source remembers nothing.
+     *
+     * @param pageBytes about how much to send; a source that speaks version 1 ignores it
+     */
+    record Scan(boolean withValues, @Nullable Key after, int pageBytes) implements LogMessage {
         @Override
         public void writeTo(ByteWriter out) {
             out.bool(withValues).bool(after != null);
             if (after != null) out.key(after);
+            out.varLong(pageBytes);
         }
 
         static Scan read(ByteReader in) {
-            return new Scan(in.bool(), in.bool() ? in.key() : null);
+            return new Scan(
+                    in.bool(),
+                    in.bool() ? in.key() : null,
+                    in.remaining() == 0 ? BATCH_BYTES : Math.max(1, in.varInt(BATCH_BYTES)));
+        }
+    }
+
+    /** Encoded {@link Rows}, compressed with Zstandard. From version 2 on, it is the reply to a {@link Scan}. */
+    record PackedRows(int plainBytes, byte[] packed) implements LogMessage {
+        /** A page, the value that took it past its size, and the writer and time of each small one. */
+        private static final int PLAIN_BYTES_MAX = 16 * BATCH_BYTES + Limits.VALUE_BYTES_MAX;
+
+        private static final int LEVEL = 1;
+
+        public static PackedRows of(Rows rows) {
+            var plain = new ByteWriter(BATCH_BYTES);
+            rows.writeTo(plain);
+            return new PackedRows(plain.size(), Zstd.compress(plain.toBytes(), LEVEL));
+        }
+
+        public Rows unpack() {
+            try {
+                return Rows.read(new ByteReader(Zstd.decompress(packed, plainBytes), "a page of a copy"));
+            } catch (ZstdException e) {
+                throw new CinnabarException(ErrorCode.DAMAGED, "a page of its copy does not decompress", e);
+            }
+        }
+
+        @Override
+        public void writeTo(ByteWriter out) {
+            out.varLong(plainBytes).bytes(packed);
+        }
+
+        static PackedRows read(ByteReader in) {
+            return new PackedRows(in.varInt(PLAIN_BYTES_MAX), in.bytes());
         }
     }
 

@@ -25,11 +25,13 @@ public sealed interface Message
                 Message.Ping,
                 LogMessage,
                 ValueMessage,
-                SiteMessage {
+                SiteMessage,
+                FleetMessage {
     /** The protocol versions that this release speaks. */
     int VERSION_MIN = 1;
 
-    int VERSION_MAX = 1;
+    /** Version 2 adds compressed pages of a copy, and surveys of the fleet. */
+    int VERSION_MAX = 2;
 
     default void writeTo(ByteWriter out) {}
 

@@ -26,11 +26,16 @@ enum MessageType {
     INDEX(22, LogMessage.Index.class, LogMessage.Index::read),
     SCAN(23, LogMessage.Scan.class, LogMessage.Scan::read),
     ROWS(24, LogMessage.Rows.class, LogMessage.Rows::read),
+    PACKED_ROWS(25, LogMessage.PackedRows.class, LogMessage.PackedRows::read),
+
     FETCH(48, ValueMessage.Fetch.class, ValueMessage.Fetch::read),
     VALUES(49, ValueMessage.Values.class, ValueMessage.Values::read),
     PREFETCH(50, ValueMessage.Prefetch.class, ValueMessage.Prefetch::read),
     RELAY_STATE(64, SiteMessage.RelayState.class, SiteMessage.RelayState::read),
-    INTRODUCE(65, SiteMessage.Introduce.class, SiteMessage.Introduce::read);
+    INTRODUCE(65, SiteMessage.Introduce.class, SiteMessage.Introduce::read),
+
+    SURVEY(80, FleetMessage.Survey.class, FleetMessage.Survey::read),
+    FOUND(81, FleetMessage.Found.class, FleetMessage.Found::read);
 
     private static final Map<Class<?>, MessageType> BY_CLASS =
             Arrays.stream(values()).collect(Collectors.toUnmodifiableMap(type -> type.messageClass, type -> type));

@@ -43,7 +43,7 @@ class UpstreamChoiceTest {
     }
 
     private UpstreamChoice.Plan choose(Long current, long now, Upstream... upstreams) {
-        return choice.choose(List.of(List.of(upstreams)), OWN, current, now);
+        return choice.choose(List.of(List.of(upstreams)), holding(OWN), current, now);
     }
 
     private String objection(Upstream upstream) {
@@ -65,7 +65,7 @@ class UpstreamChoiceTest {
     void aStaleGroupGivesWayToAFreshOne() {
         Upstream fresh = replica(2, 20, 1, NOW);
         List<List<Upstream>> groups = List.of(List.of(replica(1, 10, 1, NOW - 30_000)), List.of(fresh));
-        assertThat(choice.choose(groups, OWN, 1L, NOW)).isEqualTo(new UpstreamChoice.Follow(fresh));
+        assertThat(choice.choose(groups, holding(OWN), 1L, NOW)).isEqualTo(new UpstreamChoice.Follow(fresh));
     }
 
     @Test
@@ -97,7 +97,7 @@ class UpstreamChoiceTest {
         assertThat(choose(null, NOW + UpstreamChoice.COPY_PATIENCE_MILLIS, pruned))
                 .isEqualTo(new UpstreamChoice.TakeCopy(pruned));
         assertThat(choose(1L, NOW + 9000, pruned, whole)).isEqualTo(new UpstreamChoice.Follow(whole));
-        assertThat(choice.choose(List.of(List.of(pruned)), null, null, NOW))
+        assertThat(choice.choose(List.of(List.of(pruned)), holding(null), null, NOW))
                 .isEqualTo(new UpstreamChoice.TakeCopy(pruned));
     }
 
@@ -109,13 +109,13 @@ class UpstreamChoiceTest {
         Upstream lower = upstream(2, Role.REPLICA, head(restored, 3), 4, NOW - 60_000);
         Upstream third = upstream(3, Role.REPLICA, head(new DatabaseId(3, 3), 20), 1, NOW);
 
-        assertThat(adopting.choose(List.of(List.of(third, old)), OWN, null, NOW))
+        assertThat(adopting.choose(List.of(List.of(third, old)), holding(OWN), null, NOW))
                 .isEqualTo(new UpstreamChoice.Follow(old));
-        assertThat(adopting.choose(List.of(List.of(third, old), List.of(lower)), OWN, 1L, NOW))
+        assertThat(adopting.choose(List.of(List.of(third, old), List.of(lower)), holding(OWN), 1L, NOW))
                 .isEqualTo(new UpstreamChoice.TakeCopy(lower));
-        assertThat(adopting.choose(List.of(List.of(old, lower)), head(restored, 3), null, NOW))
+        assertThat(adopting.choose(List.of(List.of(old, lower)), holding(head(restored, 3)), null, NOW))
                 .isEqualTo(new UpstreamChoice.Follow(lower));
-        assertThat(adopting.choose(List.of(List.of(old, third)), null, null, NOW))
+        assertThat(adopting.choose(List.of(List.of(old, third)), holding(null), null, NOW))
                 .isInstanceOf(UpstreamChoice.Wait.class);
     }
 
@@ -126,8 +126,8 @@ class UpstreamChoiceTest {
         List<List<Upstream>> groups = List.of(List.of(first), List.of(second));
         choice.refuse(1, "failed", NOW + 500);
 
-        assertThat(choice.choose(groups, OWN, 1L, NOW)).isEqualTo(new UpstreamChoice.Follow(second));
-        assertThat(choice.choose(groups, OWN, 2L, NOW + 500)).isEqualTo(new UpstreamChoice.Follow(first));
+        assertThat(choice.choose(groups, holding(OWN), 1L, NOW)).isEqualTo(new UpstreamChoice.Follow(second));
+        assertThat(choice.choose(groups, holding(OWN), 2L, NOW + 500)).isEqualTo(new UpstreamChoice.Follow(first));
     }
 
     @Test
@@ -158,5 +158,22 @@ class UpstreamChoiceTest {
 
         assertThat(List.of(first.join(), second.join(), third.join())).containsExactly(1L, 2L, 2L);
         assertThat(sent).hasSize(2);
+    }
+
+    @Test
+    void aDamagedNodeCopiesAndAnUnfinishedCopyPrefersASourceWithItsLog() {
+        Upstream whole = replica(1, OWN.index(), 1, NOW);
+        Upstream pruned = replica(2, OWN.index(), OWN.index(), NOW);
+        assertThat(choice.choose(List.of(List.of(whole)), new UpstreamChoice.Holdings(OWN, true, null), 1L, NOW))
+                .isEqualTo(new UpstreamChoice.TakeCopy(whole));
+
+        var resuming = new UpstreamChoice.Holdings(null, false, head(DATABASE, 1));
+        assertThat(choice.choose(List.of(List.of(pruned, whole)), resuming, 2L, NOW))
+                .isEqualTo(new UpstreamChoice.TakeCopy(whole));
+        assertThat(choice.choose(List.of(List.of(pruned)), resuming, 2L, NOW)).isInstanceOf(UpstreamChoice.Wait.class);
+    }
+
+    private static UpstreamChoice.Holdings holding(Head own) {
+        return new UpstreamChoice.Holdings(own, false, null);
     }
 }

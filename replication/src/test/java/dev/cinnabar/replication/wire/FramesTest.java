@@ -14,6 +14,10 @@ import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.core.fleet.Findings;
+import dev.cinnabar.core.fleet.Sighting;
+import dev.cinnabar.core.fleet.Verdict;
+import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Tier;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.StoredValue;
@@ -46,7 +50,19 @@ class FramesTest {
             new LogMessage.ReadLog(HEAD.database(), 7, 1),
             new LogMessage.ReadIndex(2),
             new LogMessage.Index(3),
-            new LogMessage.Scan(true, Key.of("after")),
+            new LogMessage.Scan(true, Key.of("after"), 100),
+            LogMessage.PackedRows.of(new LogMessage.Rows(HEAD, true, List.of())),
+            new FleetMessage.Survey(-1, true, new FleetMessage.Demand(HEAD.database(), 2, HEAD, 3), 4, 5),
+            new FleetMessage.Found(Findings.of(
+                    new Sighting(
+                            -1,
+                            Role.PROXY,
+                            "n",
+                            "p",
+                            Verdict.BEHIND,
+                            "r",
+                            new Sighting.Vitals(-2, 3, 4L, true, 2, new NodeStatus.ReadCounts(1, 2, 3, 4))),
+                    true)),
             new LogMessage.Rows(
                     HEAD,
                     true,
@@ -79,7 +95,7 @@ class FramesTest {
 
     @Test
     void everyKindOfMessageReadsBackWhenSplitAtEachByte() {
-        assertThat(MESSAGES.stream().map(MessageType::of)).containsExactly(MessageType.values());
+        assertThat(MESSAGES.stream().map(MessageType::of)).containsExactlyInAnyOrder(MessageType.values());
         for (Message message : MESSAGES) {
             assertThat(decode(bytes(message), 1, 4096))
                     .usingRecursiveComparison()

@@ -7,14 +7,17 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.Lineup;
 import dev.cinnabar.root.raft.Member;
 import dev.cinnabar.root.raft.Membership;
 import dev.cinnabar.store.Threads;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -32,12 +35,14 @@ final class Chair {
     private final Member member;
     private final Membership membership;
     private final Survey survey;
+    private final Supplier<Set<Feature>> enabled;
     /** May wait for JRaft's lock. */
     private final Executor thread;
 
     private @Nullable UnderWay last;
 
-    Chair(Member member, Survey survey, Executor thread) {
+    Chair(Member member, Survey survey, Supplier<Set<Feature>> enabled, Executor thread) {
+        this.enabled = enabled;
         this.member = member;
         this.survey = survey;
         this.thread = thread;
@@ -74,7 +79,7 @@ final class Chair {
     private CompletableFuture<Lineup> add(Address.Tcp newcomer, List<Address.Tcp> members) {
         if (members.contains(newcomer)) return completedFuture(lineup(membership.self()));
         return survey.of(Stream.concat(members.stream(), Stream.of(newcomer)).toList())
-                .thenComposeAsync(muster -> changeTo(muster.with(newcomer)), thread);
+                .thenComposeAsync(muster -> changeTo(muster.with(newcomer, enabled.get())), thread);
     }
 
     private CompletableFuture<Lineup> remove(Address.Tcp leaving, Muster muster) {

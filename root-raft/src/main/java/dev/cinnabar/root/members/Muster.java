@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNull;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.MemberStatus;
 import dev.cinnabar.root.raft.Group;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * The members that answered one survey and those that did not, and what may be done with such a group.
@@ -59,7 +61,7 @@ record Muster(List<Address.Tcp> members, Map<Address.Tcp, Report> reports, Map<A
     }
 
     /** The members of a survey that ended with a newcomer, if it can be added. */
-    List<Address.Tcp> with(Address.Tcp newcomer) {
+    List<Address.Tcp> with(Address.Tcp newcomer, Set<Feature> enabled) {
         if (members.contains(Group.NO_ADDRESS)) {
             throw conflict("this root has no address that another member could call; restart it with --raft HOST:PORT");
         }
@@ -75,7 +77,20 @@ record Muster(List<Address.Tcp> members, Map<Address.Tcp, Report> reports, Map<A
             throw conflict(newcomer + " has a history of its own; start it with an empty --data and --join");
         if (report.shortage().isPresent())
             throw conflict("%s cannot join: %s".formatted(newcomer, unfitness(newcomer)));
+        for (Feature feature : enabled) {
+            if (!report.has(feature))
+                throw conflict("%s lacks the feature %s, which this root uses; upgrade it"
+                        .formatted(newcomer, feature.label()));
+        }
         return members;
+    }
+
+    /** Those that did not answer count too. */
+    List<Address.Tcp> lacking(Feature feature) {
+        return members.stream()
+                .filter(member ->
+                        !reports.containsKey(member) || !reports.get(member).has(feature))
+                .toList();
     }
 
     MemberStatus statusOf(Address.Tcp member) {

@@ -7,11 +7,16 @@ import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.admin.Feature;
+import dev.cinnabar.core.admin.Features;
 import dev.cinnabar.core.admin.Lineup;
 import dev.cinnabar.core.admin.MemberStatus;
 import dev.cinnabar.core.admin.Members;
+import dev.cinnabar.core.write.WriteResult;
+import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.root.raft.Leader;
 import dev.cinnabar.root.raft.Member;
+import dev.cinnabar.root.state.Command;
 import dev.cinnabar.root.transport.Answer;
 import dev.cinnabar.root.transport.Kind;
 import dev.cinnabar.store.Store;
@@ -19,11 +24,14 @@ import dev.cinnabar.store.Threads;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,24 +48,33 @@ public final class RootMembers implements Members {
 
     private final Member member;
     private final ScheduledExecutorService timer;
+    private final Supplier<Set<Feature>> enabled;
     private final Survey survey;
     private final Chair chair;
 
     /** Before the member starts. {@code ready} must not block. */
-    public RootMembers(Member member, String name, Store store, BooleanSupplier ready, ScheduledExecutorService timer) {
+    public RootMembers(
+            NodeContext context,
+            Member member,
+            Store store,
+            BooleanSupplier ready,
+            Supplier<Set<Feature>> enabled,
+            ScheduledExecutorService timer) {
+        this.enabled = enabled;
         this.member = member;
         this.timer = timer;
         survey = new Survey(member, () -> {
             Head head = store.head();
             return new Report(
-                    name,
+                    context.name(),
                     head == null ? 0 : head.index(),
                     member.leads(),
                     ready.getAsBoolean(),
                     member.membership().isNewcomer(),
-                    Optional.ofNullable(member.room().shortage()));
+                    Optional.ofNullable(member.room().shortage()),
+                    context.replication().protocolMax());
         });
-        chair = new Chair(member, survey, timer);
+        chair = new Chair(member, survey, enabled, timer);
         member.answer(
                 Kind.CHANGE,
                 call -> chair.carryOut(Change.decode(call))
@@ -69,6 +86,14 @@ public final class RootMembers implements Members {
     public void start() {
         Threads.every(timer, PERIOD, "note the members", member.membership()::refresh);
         Threads.every(timer, PERIOD, "watch the members' disks", new Lookout(member, survey)::look);
+    }
+
+    public Colleagues colleagues() {
+        return new Colleagues(member, survey);
+    }
+
+    public Features features(Function<Command, CompletableFuture<WriteResult>> raft) {
+        return new RootFeatures(this::muster, enabled, raft);
     }
 
     /** If this member leads, lets another take over. Waits some seconds at most. */
@@ -83,10 +108,8 @@ public final class RootMembers implements Members {
 
     @Override
     public CompletableFuture<List<MemberStatus>> list() {
-        return Threads.supply(timer, survey::ofMembers)
-                .thenCompose(muster -> muster)
-                .thenApply(muster ->
-                        muster.members().stream().map(muster::statusOf).toList());
+        return muster().thenApply(muster ->
+                muster.members().stream().map(muster::statusOf).toList());
     }
 
     @Override
@@ -102,6 +125,10 @@ public final class RootMembers implements Members {
     @Override
     public CompletableFuture<Lineup> transferLeader(Address.@Nullable Tcp successor) {
         return ask(new Change(Change.Action.TRANSFER_LEADER, successor), System.nanoTime());
+    }
+
+    private CompletableFuture<Muster> muster() {
+        return Threads.supply(timer, survey::ofMembers).thenCompose(muster -> muster);
     }
 
     private CompletableFuture<Lineup> ask(Change change, long sinceNanos) {

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.root.raft.Member;
+import dev.cinnabar.root.transport.Answer;
 import dev.cinnabar.root.transport.Kind;
 import dev.cinnabar.root.transport.Packet;
 import java.time.Duration;
@@ -31,6 +32,11 @@ final class Survey {
         return of(member.membership().refresh());
     }
 
+    /** Asks one member for its {@link Report}. */
+    CompletableFuture<Answer> call(Address.Tcp other) {
+        return member.call(other, new Packet(Kind.REPORT, new byte[0]), TIMEOUT);
+    }
+
     /** Never fails, and ends within seconds. */
     CompletableFuture<Muster> of(List<Address.Tcp> members) {
         var reports = new ConcurrentHashMap<Address.Tcp, Report>();
@@ -41,7 +47,7 @@ final class Survey {
                 reports.put(asked, own.get());
                 continue;
             }
-            calls.add(member.call(asked, new Packet(Kind.REPORT, new byte[0]), TIMEOUT)
+            calls.add(call(asked)
                     .thenAccept(answer -> reports.put(asked, Report.decode(answer.require(Kind.REPORT_REPLY))))
                     .exceptionally(failure -> {
                         silent.put(asked, CinnabarException.describe(CinnabarException.unwrap(failure)));

@@ -59,7 +59,7 @@ public final class Membership {
 
     /** Whether it was started empty to be added, and so has no history but what a leader has sent it. */
     public boolean isNewcomer() {
-        return group.founders().isEmpty() && store.isWithheld();
+        return group.founders().isEmpty() && store.isWithheld() && store.damage() == null;
     }
 
     /** Why this root takes no part, if it takes none. */

@@ -2,6 +2,8 @@ package dev.cinnabar.root.state;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.producer.Roster;
@@ -12,6 +14,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
 
 /**
  * Applies committed Raft entries to the store, each exactly once: the position of the last is
@@ -41,6 +45,8 @@ public final class Applier {
     private Position runEnd = Position.START;
     private volatile Position position = Position.START;
     private volatile Roster roster = Roster.EMPTY;
+    private volatile Set<Feature> features = Set.of();
+    private volatile Consumer<Head> onCrossCheck = unheard -> {};
 
     public Applier(Store store, Listener listener) {
         this.store = store;
@@ -64,6 +70,16 @@ public final class Applier {
 
     public Timetable timetable() {
         return timetable;
+    }
+
+    /** Those that are enabled, as of {@link #position}. */
+    public Set<Feature> features() {
+        return features;
+    }
+
+    /** {@code compare} is given the leader's head of each cross-check, once the store has passed it. */
+    public void onCrossCheck(Consumer<Head> compare) {
+        onCrossCheck = compare;
     }
 
     public Tallies tallies() {
@@ -107,6 +123,7 @@ public final class Applier {
         });
         timetable.committed();
         position = runEnd;
+        for (RaftEntry.Batch batch : run) batch.commands().forEach(this::followUp);
         for (int i = 0; i < run.size(); i++) listener.applied(run.get(i).id(), outcomes.get(i));
         run.clear();
         runBytes = 0;
@@ -135,11 +152,20 @@ public final class Applier {
         return true;
     }
 
+    private void followUp(Command applied) {
+        if (applied instanceof Command.CrossCheck check) onCrossCheck.accept(check.head());
+        if (!(applied instanceof Command.Enable)) return;
+        try (View view = store.view()) {
+            features = FeatureNotes.enabledIn(view);
+        }
+    }
+
     private void load() {
         var accounts = new ArrayList<Account>();
         try (View view = store.view()) {
             byte[] note = view.note(POSITION_NOTE);
             position = note == null ? Position.START : Position.decode(note);
+            features = FeatureNotes.enabledIn(view);
             view.scanNotes(Account.NOTES, null, (name, bytes) -> accounts.add(Account.fromNote(bytes)));
         }
         roster = new Roster(accounts);

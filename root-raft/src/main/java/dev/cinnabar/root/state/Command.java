@@ -1,6 +1,8 @@
 package dev.cinnabar.root.state;
 
 import dev.cinnabar.core.Digest;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.WriteRequest;
@@ -21,6 +23,11 @@ public sealed interface Command {
     record RotateToken(String name, Digest tokenHash) implements Command {}
 
     record RemoveProducer(String name) implements Command {}
+
+    record Enable(Feature feature) implements Command {}
+
+    /** A recent head of the leader's, for each member to compare with its own. Needs {@link Feature#CROSS_CHECK}. */
+    record CrossCheck(Head head) implements Command {}
 
     /**
      * Drops what the leader has found to be due.

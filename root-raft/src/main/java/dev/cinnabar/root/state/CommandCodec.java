@@ -3,6 +3,7 @@ package dev.cinnabar.root.state;
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.Digest;
+import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.root.producer.Account;
@@ -15,11 +16,15 @@ public final class CommandCodec {
     //            ROTATE_TOKEN u8 | name text | token hash (32)
     //            REMOVE_PRODUCER u8 | name text
     //            EXPIRE u8 | key count var | (key | version var) for each | receipt count var | an id (32) for each
+    //            ENABLE u8 | feature text
+    //            CROSS_CHECK u8 | head
     private static final int WRITE = 1;
     private static final int PUT_PRODUCER = 2;
     private static final int ROTATE_TOKEN = 3;
     private static final int REMOVE_PRODUCER = 4;
     private static final int EXPIRE = 5;
+    private static final int ENABLE = 6;
+    private static final int CROSS_CHECK = 7;
 
     private static final List<Producers.Precondition> PRECONDITIONS =
             List.of(Producers.Precondition.NONE, Producers.Precondition.ABSENT, Producers.Precondition.PRESENT);
@@ -49,6 +54,10 @@ public final class CommandCodec {
             rotate.tokenHash().writeTo(out.u8(ROTATE_TOKEN).text(rotate.name()));
         } else if (command instanceof Command.RemoveProducer remove) {
             out.u8(REMOVE_PRODUCER).text(remove.name());
+        } else if (command instanceof Command.Enable enable) {
+            out.u8(ENABLE).text(enable.feature().label());
+        } else if (command instanceof Command.CrossCheck check) {
+            check.head().writeTo(out.u8(CROSS_CHECK));
         } else {
             var expire = (Command.Expire) command;
             out.u8(EXPIRE).list(expire.keys(), RequestCodec::writeCondition).list(expire.receipts(), Digest::writeTo);
@@ -67,6 +76,8 @@ public final class CommandCodec {
                 new Command.Expire(
                         in.list(Limits.TRANSACTION_OPS_MAX, RequestCodec::readCondition),
                         in.list(Integer.MAX_VALUE, Digest::read));
+            case ENABLE -> new Command.Enable(FeatureNotes.known(in.text()));
+            case CROSS_CHECK -> new Command.CrossCheck(Head.read(in));
             default -> throw in.unknown("command kind", kind);
         };
     }

@@ -24,6 +24,9 @@ public enum Kind {
     /** Asks the leader to change the members, or to hand over. */
     CHANGE(12),
     CHANGE_REPLY(13),
+    /** Passes on a survey of the fleet, in the peer protocol's encoding. */
+    SURVEY(14),
+    SURVEY_REPLY(15),
 
     // The rest are JRaft's protobuf messages of these names.
     ERROR(16),

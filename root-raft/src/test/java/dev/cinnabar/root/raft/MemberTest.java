@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.ReplicationSettings;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.root.Requests;
 import dev.cinnabar.root.state.Applier;
@@ -37,6 +38,7 @@ class MemberTest {
                     directory,
                     0,
                     new DiskSpace(directory, null),
+                    ReplicationSettings.DEFAULT,
                     network,
                     new SimpleMeterRegistry(),
                     fatal::complete);

@@ -1,6 +1,7 @@
 package dev.cinnabar.store.engine;
 
 import java.nio.file.Path;
+import java.util.function.Function;
 
 /**
  * Tables of rows in unsigned key order, with atomic writes and snapshots. An engine checksums what
@@ -12,6 +13,12 @@ import java.nio.file.Path;
 public interface Engine extends Rows, AutoCloseable {
     /** The rows as they were at one moment. Close it before its engine. */
     interface Snapshot extends Rows, AutoCloseable {
+        /**
+         * Lends these rows to work that reads about a megabyte from {@code from} on, once. As far as the engine can
+         * see to it, what that work reads pushes nothing out of any cache.
+         */
+        <T> T readOnce(byte[] from, Function<Rows, T> work);
+
         @Override
         void close();
     }
@@ -21,6 +28,9 @@ public interface Engine extends Rows, AutoCloseable {
     void write(Batch batch);
 
     void sync();
+
+    /** Syncs, and drops the engine's files from the page cache. For one that is being filled, and that nobody reads. */
+    void syncAndForget();
 
     /** Writes a durable copy, as a flat set of files, into a directory that does not exist yet. */
     void checkpoint(Path directory);

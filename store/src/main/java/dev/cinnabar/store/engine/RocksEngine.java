@@ -4,19 +4,22 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.CinnabarException;
-import dev.cinnabar.core.ErrorCode;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.Checkpoint;
 import org.rocksdb.ColumnFamilyDescriptor;
 import org.rocksdb.ColumnFamilyHandle;
 import org.rocksdb.CompactRangeOptions;
 import org.rocksdb.FlushOptions;
+import org.rocksdb.LiveFileMetaData;
 import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
@@ -28,8 +31,14 @@ import org.rocksdb.WriteOptions;
 import org.slf4j.LoggerFactory;
 
 /** An engine on RocksDB, with a column family for each table. */
-public final class RocksEngine implements Engine {
+final class RocksEngine implements Engine {
+    /** Files that add up to less are not worth keeping out of the page cache. */
+    private static final long SMALL_BYTES = 32 << 20;
+
+    private static final long READ_AHEAD_BYTES = 64 << 10;
+
     private final Path directory;
+    private final Failures failures;
     private final RocksTuning tuning;
     private final RocksDB db;
     private final List<ColumnFamilyHandle> handles = new ArrayList<>();
@@ -39,13 +48,8 @@ public final class RocksEngine implements Engine {
     private final CompactRangeOptions compaction;
     private final Reader latest;
 
-    /** Opens the engine in {@code directory}, or makes an empty one there if {@code create} is set. */
-    public static Engine open(Path directory, List<Table> tables, long memoryBytes, boolean create) {
-        RocksLibrary.load();
-        return new RocksEngine(directory, tables, memoryBytes, create);
-    }
-
-    private RocksEngine(Path directory, List<Table> tables, long memoryBytes, boolean create) {
+    RocksEngine(Path directory, List<Table> tables, long memoryBytes, boolean create, Failures failures) {
+        this.failures = failures;
         this.directory = directory;
         tuning = new RocksTuning(memoryBytes);
         var descriptors = new ArrayList<ColumnFamilyDescriptor>();
@@ -104,6 +108,12 @@ public final class RocksEngine implements Engine {
         } catch (RocksDBException e) {
             throw failure("sync", e);
         }
+    }
+
+    @Override
+    public void syncAndForget() {
+        sync();
+        PageCache.forget(directory);
     }
 
     @Override
@@ -168,17 +178,26 @@ public final class RocksEngine implements Engine {
     private CinnabarException failure(String action, RocksDBException e) {
         Status status = e.getStatus();
         boolean damaged = status != null && status.getCode() == Status.Code.Corruption;
-        return new CinnabarException(
-                damaged ? ErrorCode.DAMAGED : ErrorCode.UNAVAILABLE,
-                "cannot %s %s (%s); %s"
-                        .formatted(
-                                action,
-                                directory,
-                                e.getMessage(),
-                                damaged
-                                        ? "it is damaged: give the node an empty data directory to copy into"
-                                        : "check the disk and its free space"),
-                e);
+        return damaged ? failures.damage(action, e.getMessage()) : failures.trouble(action, e);
+    }
+
+    /** The files that may hold the rows just after {@code from}: of each table and level, the first two that reach it. */
+    private List<Path> filesFrom(byte[] from) {
+        List<LiveFileMetaData> all = new ArrayList<>(db.getLiveFilesMetaData());
+        if (all.stream().mapToLong(LiveFileMetaData::size).sum() < SMALL_BYTES) return List.of();
+        all.sort(Comparator.comparing(LiveFileMetaData::smallestKey, Arrays::compareUnsigned));
+        var taken = new HashMap<String, Integer>();
+        var files = new ArrayList<Path>();
+        for (LiveFileMetaData file : all) {
+            String table = new String(file.columnFamilyName(), UTF_8);
+            boolean keyed = families.keySet().stream()
+                    .anyMatch(known -> known.name().equals(table) && known.access() != Table.Access.QUEUE);
+            if (!keyed || Arrays.compareUnsigned(file.largestKey(), from) < 0) continue;
+            // The files of level 0 overlap.
+            if (file.level() == 0 || taken.merge(table + file.level(), 1, Integer::sum) <= 2)
+                files.add(Path.of(file.path(), file.fileName()));
+        }
+        return files;
     }
 
     private final class Reader implements Snapshot {
@@ -188,6 +207,16 @@ public final class RocksEngine implements Engine {
         Reader(org.rocksdb.@Nullable Snapshot moment) {
             this.moment = moment;
             options.setSnapshot(moment);
+        }
+
+        @Override
+        public <T> T readOnce(byte[] from, Function<Rows, T> work) {
+            var once = new Reader(moment);
+            // With a size of its own, RocksDB reads ahead into a buffer and does not ask the kernel to.
+            try (ReadOptions unused = once.options.setFillCache(false).setReadaheadSize(READ_AHEAD_BYTES)) {
+                List<Path> files = filesFrom(from);
+                return files.isEmpty() ? work.apply(once) : PageCache.sparing(files, () -> work.apply(once));
+            }
         }
 
         @Override
@@ -219,10 +248,10 @@ public final class RocksEngine implements Engine {
 
         @Override
         public void scan(Table table, byte[] from, byte @Nullable [] until, Visitor visitor) {
-            try (var scanning = new ReadOptions();
+            try (var scanning = new ReadOptions(options);
                     Slice bound = until == null ? null : new Slice(until)) {
                 // A scan is read once: it must not push the blocks of hot keys out of the cache.
-                scanning.setSnapshot(moment).setFillCache(false);
+                scanning.setFillCache(false);
                 if (bound != null) scanning.setIterateUpperBound(bound);
                 try (RocksIterator rows = db.newIterator(family(table), scanning)) {
                     rows.seek(from);

@@ -6,6 +6,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.Text;
+import dev.cinnabar.store.engine.EngineKind;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
@@ -22,6 +23,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A directory that one node of one role owns, and holds locked while it runs.
@@ -34,7 +36,7 @@ public final class DataDirectory implements AutoCloseable {
     private static final String LOCK = "lock";
     private static final String UNFINISHED = "unfinished";
     private static final String LOST_AND_FOUND = "lost+found";
-    private static final String ENGINE = "rocksdb";
+
     private static final Set<String> HARMLESS = Set.of(LOCK, IDENTITY + DurableFiles.TEMPORARY_SUFFIX, LOST_AND_FOUND);
 
     /** All that is put into a directory while it is unfinished. */
@@ -47,8 +49,10 @@ public final class DataDirectory implements AutoCloseable {
     private final Role role;
     private final FileChannel lock;
     private final long nodeId;
+    private volatile EngineKind engine;
 
-    private DataDirectory(Path path, Role role, FileChannel lock, long nodeId) {
+    private DataDirectory(Path path, Role role, FileChannel lock, long nodeId, EngineKind engine) {
+        this.engine = engine;
         this.path = path;
         this.role = role;
         this.lock = lock;
@@ -57,7 +61,12 @@ public final class DataDirectory implements AutoCloseable {
 
     /** Creates the directory if need be. Changes nothing in one that it refuses. */
     public static DataDirectory open(Path path, Role role) {
-        return open(path, role, false);
+        return open(path, role, null);
+    }
+
+    /** Likewise, and it must have this engine. Without one, it keeps the one that it has, and a new one gets RocksDB. */
+    public static DataDirectory open(Path path, Role role, @Nullable EngineKind engine) {
+        return open(path, role, engine, false);
     }
 
     /**
@@ -65,10 +74,10 @@ public final class DataDirectory implements AutoCloseable {
      * {@link #markFinished}, even if this process is killed. What an earlier such process left there is removed.
      */
     public static DataDirectory openUnfinished(Path path, Role role) {
-        return open(path, role, true);
+        return open(path, role, null, true);
     }
 
-    private static DataDirectory open(Path path, Role role, boolean unfinished) {
+    private static DataDirectory open(Path path, Role role, @Nullable EngineKind engine, boolean unfinished) {
         try {
             if (Files.exists(path) && !Files.isDirectory(path))
                 throw refused(path, "it is a file; give --data a directory");
@@ -79,7 +88,7 @@ public final class DataDirectory implements AutoCloseable {
             if (!unfinished && !isAt(real)) requireUnused(real);
             if (!OPEN_HERE.add(real)) throw locked(real);
             try {
-                return lock(real, role, unfinished);
+                return lock(real, role, engine, unfinished);
             } catch (IOException | RuntimeException e) {
                 OPEN_HERE.remove(real);
                 throw e;
@@ -95,6 +104,35 @@ public final class DataDirectory implements AutoCloseable {
     /** Whether some node has made {@code path} its own. */
     public static boolean isAt(Path path) {
         return Files.isRegularFile(path.resolve(IDENTITY));
+    }
+
+    /** The role of the node that has made {@code path} its own, if one has. */
+    public static Optional<Role> roleAt(Path path) {
+        try {
+            return Facts.read(path.resolve(IDENTITY))
+                    .map(facts -> facts.get("role"))
+                    .flatMap(Role::ofLabel);
+        } catch (IOException e) {
+            throw refused(path, e + "; check the path and its owner");
+        }
+    }
+
+    /** The engine that its next state is made in. */
+    public EngineKind engine() {
+        return engine;
+    }
+
+    public void setEngine(EngineKind next) throws IOException {
+        Facts.write(
+                path.resolve(IDENTITY),
+                Map.of(
+                        "role",
+                        role.label(),
+                        "engine",
+                        next.label(),
+                        "node",
+                        HexFormat.of().toHexDigits(nodeId)));
+        engine = next;
     }
 
     public Path resolve(String name) {
@@ -138,27 +176,29 @@ public final class DataDirectory implements AutoCloseable {
         }
     }
 
-    private static DataDirectory lock(Path path, Role role, boolean unfinished) throws IOException {
+    private static DataDirectory lock(Path path, Role role, @Nullable EngineKind engine, boolean unfinished)
+            throws IOException {
         var lock = FileChannel.open(path.resolve(LOCK), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
         try {
             if (lock.tryLock() == null) throw locked(path);
             // The directory is looked at again, now that nobody else can change it.
             if (unfinished) markUnfinished(path);
             else requireFinished(path);
-            return new DataDirectory(path, role, lock, identify(path, role));
+            return identify(path, role, engine, lock);
         } catch (IOException | RuntimeException e) {
             lock.close();
             throw e;
         }
     }
 
-    private static long identify(Path path, Role role) throws IOException {
+    private static DataDirectory identify(Path path, Role role, @Nullable EngineKind wanted, FileChannel lock)
+            throws IOException {
         Map<String, String> identity = Facts.read(path.resolve(IDENTITY)).orElse(null);
         if (identity == null) {
-            String node = HexFormat.of().toHexDigits(new SecureRandom().nextLong());
-            identity = Map.of("role", role.label(), "engine", ENGINE, "node", node);
-            Facts.write(path.resolve(IDENTITY), identity);
+            var made = new DataDirectory(path, role, lock, new SecureRandom().nextLong(), EngineKind.ROCKSDB);
+            made.setEngine(wanted == null ? EngineKind.ROCKSDB : wanted);
             DurableFiles.sync(requireNonNull(path.getParent()));
+            return made;
         }
         String owner = identity.get("role");
         if (!role.label().equals(owner)) {
@@ -167,11 +207,18 @@ public final class DataDirectory implements AutoCloseable {
                     "it belongs to a %s, not a %s; run `cinnabar %s` on it or choose another --data"
                             .formatted(owner, role.label(), owner));
         }
-        if (!ENGINE.equals(identity.get("engine"))) {
+        String label = identity.get("engine");
+        EngineKind engine = EngineKind.ofLabel(label)
+                .orElseThrow(
+                        () -> refused(path, "this release has no engine " + label + "; run the release that wrote it"));
+        if (wanted != null && wanted != engine) {
             throw refused(
-                    path, "this release has no engine " + identity.get("engine") + "; run the release that wrote it");
+                    path,
+                    "its engine is %s, not %s; leave --engine out, or convert it with `cinnabar migrate`"
+                            .formatted(label, wanted.label()));
         }
-        return HexFormat.fromHexDigitsToLong(requireNonNull(identity.get("node")));
+        return new DataDirectory(
+                path, role, lock, HexFormat.fromHexDigitsToLong(requireNonNull(identity.get("node"))), engine);
     }
 
     /** Sockets, configuration and logs may live beside the data, but another program's directories may not. */

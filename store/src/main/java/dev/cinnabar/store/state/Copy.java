@@ -10,22 +10,45 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A generation being filled from another node: first the rows of a scan that pinned nothing, then
- * the log from where the scan began to where it ended. Replaying repairs whatever the scan saw too
- * early, and passes over what it saw too late. Confined to one thread.
+ * A generation being filled from a scan of another node that pins nothing. It always holds the keys up to its last one
+ * exactly as they were at its head. So before each page, the log up to that page's index is replayed on those keys.
+ *
+ * <p>It needs the log only since its last page, however long the whole takes, and it can stop and resume after any
+ * write. Confined to one thread.
  */
 public final class Copy {
+    /** At most about this much of a copy is in the page cache, or is lost to a power cut. */
+    private static final long UNSYNCED_BYTES_MAX = 16 << 20;
+
     private final Generation generation;
     private final Contents contents;
     private Head head;
     private @Nullable Key lastKey;
+    private long unsyncedBytes;
 
-    /** {@code start} is the source's head when the scan began. The generation must be empty. */
-    public Copy(Generation generation, Contents contents, Head start) {
+    private Copy(Generation generation, Contents contents, Head head, @Nullable Key lastKey) {
         this.generation = generation;
         this.contents = contents;
-        head = new Head(start.database(), start.index(), start.timeMillis(), start.logHash(), StateDigest.EMPTY, 0);
-        write(draft());
+        this.head = head;
+        this.lastKey = lastKey;
+    }
+
+    /** {@code start} is the source's head at the first page. The generation must be empty. */
+    public static Copy start(Generation generation, Contents contents, Head start) {
+        var copy = new Copy(
+                generation,
+                contents,
+                new Head(start.database(), start.index(), start.timeMillis(), start.logHash(), StateDigest.EMPTY, 0),
+                null);
+        copy.write(copy.draft(), 0);
+        return copy;
+    }
+
+    /** Goes on with what an earlier process left in the generation; null if that is nothing. */
+    public static @Nullable Copy resume(Generation generation, Contents contents) {
+        Ledger ledger = generation.readLedger();
+        byte[] last = generation.engine().get(Tables.META, Tables.COPIED_KEY);
+        return ledger == null || last == null ? null : new Copy(generation, contents, ledger.head(), Key.of(last));
     }
 
     /** How far the log has been replayed, with the digest and count of the rows held so far. */
@@ -42,10 +65,11 @@ public final class Copy {
         return generation;
     }
 
-    /** Adds the next rows of the scan, or none of them if one is wrong. */
+    /** Adds the next rows, which are as they were at {@link #head}; or none of them if one is wrong. */
     public void add(List<Row> rows) {
         Draft draft = draft();
         Key last = lastKey;
+        long bytes = 0;
         for (Row row : rows) {
             if (last != null && row.key().compareTo(last) <= 0) throw damaged(row, "is out of order");
             StoredValue value = row.value();
@@ -53,8 +77,10 @@ public final class Copy {
                 throw damaged(row, "has the wrong value");
             draft.insert(row);
             last = row.key();
+            bytes += row.bytes(contents.values());
         }
-        write(draft);
+        if (last != null) draft.copiedThrough(last);
+        write(draft, bytes);
         lastKey = last;
     }
 
@@ -62,22 +88,28 @@ public final class Copy {
     public void addNotes(List<Note> notes) {
         Draft draft = draft();
         notes.forEach(note -> draft.note(note.name(), note.bytes()));
-        write(draft);
+        write(draft, 0);
     }
 
     /** Applies transactions that the caller has found to follow {@link #head}. */
     public void replay(List<LogRecord> records) {
         Draft draft = draft();
-        records.forEach(draft::replay);
-        write(draft);
+        Key last = lastKey;
+        for (LogRecord record : records) draft.replay(record, key -> last != null && key.compareTo(last) <= 0);
+        write(draft, records.stream().mapToLong(record -> record.bytes().length).sum());
     }
 
     private Draft draft() {
         return new Draft(generation.engine(), Ledger.startingAt(head), contents, key -> true);
     }
 
-    private void write(Draft draft) {
+    private void write(Draft draft, long bytes) {
+        if (unsyncedBytes >= UNSYNCED_BYTES_MAX) {
+            generation.engine().syncAndForget();
+            unsyncedBytes = 0;
+        }
         head = draft.writeTo(generation, Ledger.startingAt(draft.head())).head();
+        unsyncedBytes += bytes;
     }
 
     private static CinnabarException damaged(Row row, String why) {

@@ -43,6 +43,7 @@ public final class Draft {
     private final Map<ByteBuffer, Optional<byte[]>> notes = new HashMap<>();
     private final List<Change> changes = new ArrayList<>();
     private final List<byte[]> records = new ArrayList<>();
+    private final List<Head> heads = new ArrayList<>();
     private final DatabaseId database;
     private final long historyFrom;
     private long index;
@@ -53,6 +54,7 @@ public final class Draft {
     private long logFrom;
     private long logFromMillis;
     private long logBytes;
+    private long historyBytes;
 
     /** {@code mayBeInBase} saves looking for new keys. It must pass every key that the base has. */
     public Draft(View base, Contents contents, Predicate<Key> mayBeInBase) {
@@ -73,6 +75,7 @@ public final class Draft {
         logFromMillis = ledger.logFromMillis();
         logBytes = ledger.logBytes();
         historyFrom = ledger.historyFrom();
+        historyBytes = ledger.historyBytes();
     }
 
     /** The head after what has been appended so far. */
@@ -113,12 +116,18 @@ public final class Draft {
             batch.put(Tables.HISTORY, Tables.historyKey(op.key(), index), row.toBytes());
         }
         if (!retired.isEmpty()) {
+            long bytes = retired.stream()
+                    .mapToLong(ref -> (long) ref.key().length() + ref.length())
+                    .sum();
+            historyBytes += bytes;
             var row = new ByteWriter()
                     .varLong(timeMillis)
-                    .list(retired, (ref, out) -> out.key(ref.key()).varLong(ref.version()));
+                    .list(retired, (ref, out) -> out.key(ref.key()).varLong(ref.version()))
+                    .varLong(bytes);
             batch.put(Tables.RETIRED, Tables.indexKey(index), row.toBytes());
         }
         records.add(record.bytes());
+        heads.add(head());
         if (contents.log()) {
             batch.put(Tables.LOG, Tables.indexKey(index), record.bytes());
             if (logFrom == index) logFromMillis = timeMillis;
@@ -159,9 +168,14 @@ public final class Draft {
         return records;
     }
 
+    /** The head after each of them. */
+    public List<Head> heads() {
+        return heads;
+    }
+
     /** Writes the draft to the generation that it was based on. */
     public Ledger writeTo(Generation generation) {
-        return writeTo(generation, new Ledger(head(), logFrom, logFromMillis, logBytes, historyFrom));
+        return writeTo(generation, new Ledger(head(), logFrom, logFromMillis, logBytes, historyFrom, historyBytes));
     }
 
     Ledger writeTo(Generation generation, Ledger ledger) {
@@ -180,15 +194,17 @@ public final class Draft {
         }
     }
 
-    /** Applies the next transaction to a copy, whose scan may already have seen it or later ones. */
-    void replay(LogRecord record) {
+    void copiedThrough(Key last) {
+        batch.put(Tables.META, Tables.COPIED_KEY, last.bytes());
+    }
+
+    /** Applies the next transaction to the keys that a copy has reached, and keeps neither log nor history. */
+    void replay(LogRecord record, Predicate<Key> reached) {
         Transaction transaction = advanceTo(record);
         for (Op op : transaction.ops()) {
-            Entry seen = entry(op.key());
-            if (seen != null && seen.version() >= index) continue;
-            apply(transaction, op);
-            if (seen != null && contents.values())
-                batch.delete(Tables.VALUES, Tables.valueKey(op.key(), seen.version()));
+            Entry before = reached.test(op.key()) ? apply(transaction, op) : null;
+            if (before != null && contents.values())
+                batch.delete(Tables.VALUES, Tables.valueKey(op.key(), before.version()));
         }
     }
 

@@ -1,7 +1,7 @@
 package dev.cinnabar.store.state;
 
 import dev.cinnabar.store.engine.Engine;
-import dev.cinnabar.store.engine.RocksEngine;
+import dev.cinnabar.store.engine.EngineKind;
 import dev.cinnabar.store.files.DurableFiles;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -19,13 +19,43 @@ public final class Generation implements AutoCloseable {
     private final AtomicInteger users = new AtomicInteger(1);
     private volatile boolean discarded;
 
-    private Generation(Path directory, Engine engine) {
+    private volatile @Nullable Damage damage;
+
+    private Generation(Path directory, EngineKind kind, long memoryBytes, boolean create) {
         this.directory = directory;
-        this.engine = engine;
+        damage = Damage.recordedIn(directory);
+        engine = kind.open(directory, Tables.ALL, memoryBytes, create, what -> condemn(new Damage(what, false)));
     }
 
-    public static Generation open(Path directory, long memoryBytes, boolean create) {
-        return new Generation(directory, RocksEngine.open(directory, Tables.ALL, memoryBytes, create));
+    public static Generation create(Path directory, EngineKind kind, long memoryBytes) {
+        return new Generation(directory, kind, memoryBytes, true);
+    }
+
+    public static Generation open(Path directory, long memoryBytes) {
+        return new Generation(directory, EngineKind.foundIn(directory), memoryBytes, false);
+    }
+
+    /** Whether damage has ever been found in the generation at this place. */
+    public static boolean isCondemned(Path directory) {
+        return Damage.recordedIn(directory) != null;
+    }
+
+    /** Null while none has been found. */
+    public @Nullable Damage damage() {
+        return damage;
+    }
+
+    /** Notes the first damage that is found, and any that is silent. */
+    public synchronized void condemn(Damage found) {
+        Damage known = damage;
+        if (known != null && (known.silent() || !found.silent())) return;
+        damage = found;
+        LOG.error("{}", found.what());
+        try {
+            found.recordIn(directory);
+        } catch (IOException e) {
+            LOG.warn("cannot note the damage in {}: {}", directory, e.toString());
+        }
     }
 
     public Path directory() {

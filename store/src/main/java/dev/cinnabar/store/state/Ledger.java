@@ -10,14 +10,15 @@ import dev.cinnabar.core.Head;
  * @param logFrom the first index in the log; one past the head if the log is empty
  * @param logFromMillis the commit time of that transaction, so that pruning need not read it to know it is too young
  * @param historyFrom the first index at which every value is still kept
+ * @param historyBytes of the superseded keys and values that are kept
  */
-public record Ledger(Head head, long logFrom, long logFromMillis, long logBytes, long historyFrom) {
-    //   format u8 | head | log from var | its time var | log bytes var | history from var | crc
+public record Ledger(Head head, long logFrom, long logFromMillis, long logBytes, long historyFrom, long historyBytes) {
+    //   format u8 | head | log from var | its time var | log bytes var | history from var | [history bytes var] | crc
     private static final int FORMAT = 1;
 
     /** A state that begins at {@code head}, with no log or history before it. */
     public static Ledger startingAt(Head head) {
-        return new Ledger(head, head.index() + 1, 0, 0, head.index());
+        return new Ledger(head, head.index() + 1, 0, 0, head.index(), 0);
     }
 
     byte[] encode() {
@@ -27,6 +28,7 @@ public record Ledger(Head head, long logFrom, long logFromMillis, long logBytes,
                 .varLong(logFromMillis)
                 .varLong(logBytes)
                 .varLong(historyFrom)
+                .varLong(historyBytes)
                 .toCheckedBytes();
     }
 
@@ -34,6 +36,12 @@ public record Ledger(Head head, long logFrom, long logFromMillis, long logBytes,
         var in = ByteReader.checked(bytes, "the store's ledger");
         int format = in.u8();
         if (format != FORMAT) throw in.unknown("format", format);
-        return new Ledger(Head.read(in), in.varLong(), in.varLong(), in.varLong(), in.varLong());
+        return new Ledger(
+                Head.read(in),
+                in.varLong(),
+                in.varLong(),
+                in.varLong(),
+                in.varLong(),
+                in.remaining() == 0 ? 0 : in.varLong());
     }
 }

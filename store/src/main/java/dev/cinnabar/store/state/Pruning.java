@@ -19,23 +19,25 @@ public final class Pruning {
     private long logFromMillis;
     private long logBytes;
     private long historyFrom;
+    private long historyBytes;
 
     /**
      * @param historyBeforeMillis values superseded before this commit time go
      * @param logBeforeMillis transactions committed before this time go
      */
-    public Pruning(View view, long historyBeforeMillis, long logBeforeMillis, long logBytesMax) {
+    public Pruning(View view, long historyBeforeMillis, long historyBytesMax, long logBeforeMillis, long logBytesMax) {
         before = view.ledger();
         logFrom = before.logFrom();
         logFromMillis = before.logFromMillis();
         logBytes = before.logBytes();
         historyFrom = before.historyFrom();
+        historyBytes = before.historyBytes();
         view.rows()
                 .scan(
                         Tables.RETIRED,
                         Tables.indexKey(historyFrom + 1),
                         null,
-                        (index, row) -> dropHistory(index, row, historyBeforeMillis));
+                        (index, row) -> dropHistory(index, row, historyBeforeMillis, historyBytesMax));
         if (logBytes == 0 || (logBytes <= logBytesMax && logFromMillis >= logBeforeMillis)) return;
         view.rows()
                 .scan(
@@ -50,20 +52,22 @@ public final class Pruning {
     }
 
     public Ledger writeTo(Generation generation) {
-        var ledger = new Ledger(before.head(), logFrom, logFromMillis, logBytes, historyFrom);
+        var ledger = new Ledger(before.head(), logFrom, logFromMillis, logBytes, historyFrom, historyBytes);
         generation.engine().write(batch.put(Tables.META, Tables.LEDGER_KEY, ledger.encode()));
         return ledger;
     }
 
-    private boolean dropHistory(byte[] indexKey, byte[] row, long beforeMillis) {
+    private boolean dropHistory(byte[] indexKey, byte[] row, long beforeMillis, long bytesMax) {
         var in = new ByteReader(row, "a list of superseded values");
-        if (in.varLong() >= beforeMillis) return false;
+        if (in.varLong() >= beforeMillis && historyBytes <= bytesMax) return false;
         historyFrom = Tables.indexOf(indexKey);
         for (int left = in.varInt(Limits.TRANSACTION_OPS_MAX); left > 0; left--) {
             Key key = in.key();
             batch.delete(Tables.VALUES, Tables.valueKey(key, in.varLong()));
             batch.delete(Tables.HISTORY, Tables.historyKey(key, historyFrom));
         }
+        // A row without a size was never counted.
+        if (in.remaining() > 0) historyBytes = Math.max(0, historyBytes - in.varLong());
         return batch.delete(Tables.RETIRED, indexKey).size() < ROWS_MAX / 2;
     }
 

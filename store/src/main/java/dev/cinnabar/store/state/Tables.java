@@ -17,11 +17,12 @@ import java.util.List;
  * <pre>
  * table      row key                            row
  * meta       "ledger"                           {@link Ledger}
+ *            "copied"                           the last key of the copy that made this generation
  *            "note/" name                       whatever its owner keeps there
  * directory  key                                {@link Entry}
  * values     key | version                      {@link StoredValue}
  * history    sortable key | superseded at       entry before | time var | producer text
- * retired    superseded at                      time var | list of (key | version var)
+ * retired    superseded at                      time var | list of (key | version var) | their bytes var
  * log        index                              {@link LogRecord}
  * </pre>
  *
@@ -35,10 +36,11 @@ public final class Tables {
     static final Table HISTORY = new Table("history", Table.Access.QUEUE);
     static final Table RETIRED = new Table("retired", Table.Access.QUEUE);
     static final Table LOG = new Table("log", Table.Access.QUEUE);
-    static final List<Table> ALL = List.of(META, DIRECTORY, VALUES, HISTORY, RETIRED, LOG);
+    public static final List<Table> ALL = List.of(META, DIRECTORY, VALUES, HISTORY, RETIRED, LOG);
 
     static final byte[] LEDGER_KEY = "ledger".getBytes(UTF_8);
 
+    static final byte[] COPIED_KEY = "copied".getBytes(UTF_8);
     private static final byte[] NOTES = "note/".getBytes(UTF_8);
 
     private Tables() {}

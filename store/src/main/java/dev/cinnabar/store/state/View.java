@@ -13,6 +13,7 @@ import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.store.engine.Engine;
 import dev.cinnabar.store.engine.Rows;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
@@ -73,9 +74,16 @@ public final class View implements AutoCloseable {
      * node that keeps them all, so lacking a live one is damage.
      */
     public List<@Nullable StoredValue> values(List<ValueRef> refs) {
+        return checked(refs, rows.getAll(Tables.VALUES, rowKeys(refs)));
+    }
+
+    private static List<byte[]> rowKeys(List<ValueRef> refs) {
         var rowKeys = new ArrayList<byte[]>(refs.size());
         for (ValueRef ref : refs) rowKeys.add(Tables.valueKey(ref.key(), ref.version()));
-        List<byte @Nullable []> found = rows.getAll(Tables.VALUES, rowKeys);
+        return rowKeys;
+    }
+
+    private List<@Nullable StoredValue> checked(List<ValueRef> refs, List<byte @Nullable []> found) {
         var values = new ArrayList<@Nullable StoredValue>(refs.size());
         for (int i = 0; i < refs.size(); i++) {
             byte[] row = found.get(i);
@@ -99,11 +107,36 @@ public final class View implements AutoCloseable {
         return entry != null && ValueRef.of(ref.key(), entry).equals(ref);
     }
 
-    private static CinnabarException damaged(ValueRef ref) {
-        return new CinnabarException(
-                ErrorCode.DAMAGED,
-                "the stored value of %s is missing or damaged; give this node an empty data directory to copy into"
-                        .formatted(ref));
+    private CinnabarException damaged(ValueRef ref) {
+        String what = "the stored value of %s is missing or damaged".formatted(ref);
+        generation.condemn(new Damage(what, false));
+        return new CinnabarException(ErrorCode.DAMAGED, what + "; use another node, and see this one's /v1/status");
+    }
+
+    /**
+     * The rows that follow {@code after}, until they take about {@code bytesMax}; none at the end. It is for one pass over
+     * everything, and spares the caches.
+     */
+    public List<Row> page(@Nullable Key after, boolean withValues, int bytesMax) {
+        byte[] from = after == null ? new byte[0] : Rows.successor(after.bytes());
+        return rows.readOnce(from, once -> {
+            var page = new ArrayList<Row>();
+            long[] bytes = {0};
+            once.scan(Tables.DIRECTORY, from, null, (key, entry) -> {
+                var row = new Row(Key.of(key), Entry.decode(entry), null);
+                page.add(row);
+                bytes[0] += row.bytes(withValues);
+                return bytes[0] < bytesMax;
+            });
+            if (!withValues) return page;
+            List<ValueRef> refs = page.stream().map(Row::ref).toList();
+            // Superseded values lie between the live ones.
+            Iterator<@Nullable StoredValue> values = checked(
+                            refs, once.getNeighbours(Tables.VALUES, rowKeys(refs), 2L * bytesMax))
+                    .iterator();
+            page.replaceAll(row -> new Row(row.key(), row.entry(), values.next()));
+            return page;
+        });
     }
 
     /** Visits, in order and without values, the keys that start with {@code prefix} and come after {@code after}. */

@@ -19,6 +19,7 @@ import dev.cinnabar.core.read.ListRequest;
 import dev.cinnabar.core.read.Page;
 import dev.cinnabar.core.read.ReadResult;
 import dev.cinnabar.store.Store;
+import dev.cinnabar.store.engine.EngineKind;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.state.View;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -33,8 +34,16 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
+@ParameterizedClass
+@EnumSource(EngineKind.class)
 class StoreReadsTest {
+    @Parameter
+    EngineKind kind;
+
     @TempDir
     Path temp;
 
@@ -46,7 +55,7 @@ class StoreReadsTest {
 
     @BeforeEach
     void open() {
-        data = DataDirectory.open(temp, Role.REPLICA);
+        data = DataDirectory.open(temp, Role.REPLICA, kind);
         store = new Store(data, 1 << 20);
         store.create(DatabaseId.random());
         reads = new StoreReads(

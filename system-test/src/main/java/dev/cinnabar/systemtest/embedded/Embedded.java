@@ -10,6 +10,7 @@ import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.ReplicationSettings;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.store.files.DiskSpace;
@@ -61,7 +62,16 @@ public final class Embedded {
         meters = new SimpleMeterRegistry();
         peer = network.bind(address);
         node = starter.start(
-                new NodeContext(name, data, memoryBytes, new DiskSpace(data, null), network, meters, onFatal), peer);
+                new NodeContext(
+                        name,
+                        data,
+                        memoryBytes,
+                        new DiskSpace(data, null),
+                        ReplicationSettings.DEFAULT,
+                        network,
+                        meters,
+                        onFatal),
+                peer);
         return this;
     }
 

@@ -3,6 +3,7 @@ package dev.cinnabar.systemtest.embedded;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
@@ -10,6 +11,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.net.InetSocketAddress;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.LongAdder;
 
 /** A TCP relay on loopback that stands in for a bad network. */
 public final class Wire implements AutoCloseable {
@@ -19,9 +21,10 @@ public final class Wire implements AutoCloseable {
     /** The connections to the target. */
     private final Set<Channel> far = ConcurrentHashMap.newKeySet();
 
+    private final LongAdder bytes = new LongAdder();
     private volatile boolean holding;
 
-    Wire(Network network, Address.Tcp target) {
+    public Wire(Network network, Address.Tcp target) {
         this.network = network;
         this.target = new InetSocketAddress(target.host(), target.port());
         listener = network.bind(new Address.Tcp("127.0.0.1", 0));
@@ -30,6 +33,11 @@ public final class Wire implements AutoCloseable {
 
     public Address.Tcp address() {
         return (Address.Tcp) listener.address();
+    }
+
+    /** All that has passed, in both directions. */
+    public long bytes() {
+        return bytes.sum();
     }
 
     /** Stops reading what the target sends, as a frozen host would. Nothing is lost, and the other direction goes on. */
@@ -73,7 +81,7 @@ public final class Wire implements AutoCloseable {
         });
     }
 
-    private static final class Forward extends ChannelInboundHandlerAdapter {
+    private final class Forward extends ChannelInboundHandlerAdapter {
         private final Channel to;
 
         Forward(Channel to) {
@@ -81,8 +89,9 @@ public final class Wire implements AutoCloseable {
         }
 
         @Override
-        public void channelRead(ChannelHandlerContext context, Object bytes) {
-            to.writeAndFlush(bytes);
+        public void channelRead(ChannelHandlerContext context, Object message) {
+            bytes.add(((ByteBuf) message).readableBytes());
+            to.writeAndFlush(message);
         }
 
         @Override

@@ -50,7 +50,7 @@ class AdoptionTest extends ClusterFixture {
         Embedded loyal = cluster.start("loyal", proxy(AMPLE_CACHE, replica.address()));
         awaitEqualToRoot(replica, loyal);
         List<Address.Tcp> both = List.of(root.address(), other.address());
-        replica.restart((context, peer) -> ReplicaNode.start(context, LONG_RETENTION, both, peer, 100, adopted));
+        replica.restart((context, peer) -> ReplicaNode.start(context, LONG_RETENTION, both, peer, 100, adopted, null));
         awaitProblem(replica, "no upstream holds " + adopted);
         loyal.awaitIndex(root.write(List.of(put(key(1), "last"))));
         Head old = root.status().head();

@@ -197,8 +197,8 @@ class TiersTest extends ClusterFixture {
                 cluster.start("light", replica(LONG_RETENTION, root.address())).awaitIndex(index);
         Embedded heavy = cluster.start(
                         "heavy",
-                        (context, peer) ->
-                                ReplicaNode.start(context, LONG_RETENTION, List.of(root.address()), peer, 300, null))
+                        (context, peer) -> ReplicaNode.start(
+                                context, LONG_RETENTION, List.of(root.address()), peer, 300, null, null))
                 .awaitIndex(index);
         Wire wire = cluster.wireTo(heavy);
         Embedded relay = cluster.start("relay", relay(NO_CACHE, settings(1, true), light.address(), wire.address()))

@@ -1,0 +1,34 @@
+package dev.cinnabar.core.admin;
+
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.Optional;
+
+/**
+ * A kind of record that earlier releases cannot read. None is written until an operator enables it, so until then a root
+ * can go back to such a release.
+ */
+public enum Feature {
+    CROSS_CHECK(2, "members compare their log hash and state digest with the leader's every few seconds");
+
+    /** The peer protocol of the release that brought it. */
+    public final int since;
+
+    public final String purpose;
+
+    Feature(int since, String purpose) {
+        this.since = since;
+        this.purpose = purpose;
+    }
+
+    /** As it is typed, stored and sent. */
+    public String label() {
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    public static Optional<Feature> ofLabel(String label) {
+        return Arrays.stream(values())
+                .filter(feature -> feature.label().equals(label))
+                .findAny();
+    }
+}

@@ -1,0 +1,146 @@
+package dev.cinnabar.replication.wire;
+
+import dev.cinnabar.core.ByteReader;
+import dev.cinnabar.core.ByteWriter;
+import dev.cinnabar.core.DatabaseId;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Role;
+import dev.cinnabar.core.fleet.Findings;
+import dev.cinnabar.core.fleet.Sighting;
+import dev.cinnabar.core.fleet.Verdict;
+import dev.cinnabar.core.fleet.Verification;
+import dev.cinnabar.core.node.NodeStatus;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.EnumMap;
+import org.jspecify.annotations.Nullable;
+
+/** A question that spreads down the replication tree, and the answers that are gathered on the way back. */
+public sealed interface FleetMessage extends Message {
+    /** The first version of the protocol that has these. */
+    int SINCE_VERSION = 2;
+
+    /**
+     * Asks a node about itself and all below it. The reply is {@link Found}; it is empty if the node has already had this
+     * {@code id} from another upstream.
+     *
+     * @param namesAll whether nodes that are fine are named too
+     * @param slackMillis how long answers may take beyond the wait. It shrinks at each hop, so that the node just above
+     *     a silent one is the first to give up
+     */
+    record Survey(long id, boolean namesAll, Demand demand, int waitMillis, int slackMillis) implements FleetMessage {
+        public static final int MILLIS_MAX = 60_000;
+
+        public Survey passedOn() {
+            return new Survey(id, namesAll, demand, waitMillis, slackMillis * 4 / 5);
+        }
+
+        public Duration timeout() {
+            return Duration.ofMillis((long) waitMillis + slackMillis);
+        }
+
+        @Override
+        public void writeTo(ByteWriter out) {
+            out.i64(id).bool(namesAll).varLong(waitMillis).varLong(slackMillis);
+            demand.writeTo(out);
+        }
+
+        public static Survey read(ByteReader in) {
+            long id = in.i64();
+            boolean namesAll = in.bool();
+            int waitMillis = in.varInt(MILLIS_MAX);
+            int slackMillis = in.varInt(MILLIS_MAX);
+            return new Survey(id, namesAll, Demand.read(in), waitMillis, slackMillis);
+        }
+    }
+
+    /**
+     * What a node must meet to be fine.
+     *
+     * @param database null to demand nothing
+     * @param expected its head at {@code index}; null if to have that index is enough
+     * @param deepRun as in {@link Verification}
+     */
+    record Demand(
+            @Nullable DatabaseId database,
+            long index,
+            @Nullable Head expected,
+            long deepRun) {
+        public static final Demand NOTHING = new Demand(null, 0, null, Verification.SHALLOW);
+
+        void writeTo(ByteWriter out) {
+            out.bool(database != null);
+            if (database != null) database.writeTo(out);
+            out.varLong(index).bool(expected != null);
+            if (expected != null) expected.writeTo(out);
+            out.i64(deepRun);
+        }
+
+        static Demand read(ByteReader in) {
+            return new Demand(
+                    in.bool() ? DatabaseId.read(in) : null, in.varLong(), in.bool() ? Head.read(in) : null, in.i64());
+        }
+    }
+
+    /** Verdicts travel by name. One that this release does not know counts as unchecked. */
+    record Found(Findings findings) implements FleetMessage {
+        private static final int VERDICTS_MAX = 64;
+
+        @Override
+        public void writeTo(ByteWriter out) {
+            out.list(
+                    findings.counts().entrySet(),
+                    (count, to) -> to.text(count.getKey().name()).varLong(count.getValue()));
+            out.list(findings.named(), Found::write);
+        }
+
+        public static Found read(ByteReader in) {
+            var counts = new EnumMap<Verdict, Long>(Verdict.class);
+            for (int left = in.varInt(VERDICTS_MAX); left > 0; left--)
+                counts.merge(verdict(in), in.varLong(), Long::sum);
+            return new Found(new Findings(0, counts, in.list(Findings.NAMED_MAX, Found::sighting)));
+        }
+
+        private static void write(Sighting node, ByteWriter out) {
+            Sighting.Vitals vitals = node.vitals();
+            out.i64(node.id()).text(node.role().label()).text(node.name()).text(node.peer());
+            out.text(node.verdict().name()).text(node.remark()).bool(vitals != null);
+            if (vitals == null) return;
+            Long lag = vitals.lagMillis();
+            out.i64(vitals.upstreamId()).varLong(vitals.index()).bool(lag != null);
+            if (lag != null) out.varLong(lag);
+            NodeStatus.ReadCounts reads = vitals.reads();
+            out.bool(vitals.ready()).varLong(vitals.protocol());
+            out.varLong(reads.l1()).varLong(reads.l2()).varLong(reads.l3()).varLong(reads.absent());
+        }
+
+        private static Sighting sighting(ByteReader in) {
+            return new Sighting(
+                    in.i64(),
+                    Role.ofLabel(in.text()).orElseThrow(() -> in.damaged("it names no role")),
+                    in.text(),
+                    in.text(),
+                    verdict(in),
+                    in.text(),
+                    in.bool() ? vitals(in) : null);
+        }
+
+        private static Sighting.Vitals vitals(ByteReader in) {
+            return new Sighting.Vitals(
+                    in.i64(),
+                    in.varLong(),
+                    in.bool() ? Long.valueOf(in.varLong()) : null,
+                    in.bool(),
+                    in.varInt(Integer.MAX_VALUE),
+                    new NodeStatus.ReadCounts(in.varLong(), in.varLong(), in.varLong(), in.varLong()));
+        }
+
+        private static Verdict verdict(ByteReader in) {
+            String name = in.text();
+            return Arrays.stream(Verdict.values())
+                    .filter(known -> known.name().equals(name))
+                    .findAny()
+                    .orElse(Verdict.UNCHECKED);
+        }
+    }
+}
