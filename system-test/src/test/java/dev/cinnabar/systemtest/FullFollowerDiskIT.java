@@ -40,7 +40,7 @@ class FullFollowerDiskIT {
         assertThat(spare.status().get("duty").asText()).isEqualTo("standby");
 
         for (NodeProcess node : small) SmallDisk.fill(node);
-        for (NodeProcess node : small) SmallDisk.awaitFull(node);
+        for (NodeProcess node : small) node.awaitProblem("nearly full");
         long after = root.http().put("key", "after");
 
         proxy.awaitIndex(after);

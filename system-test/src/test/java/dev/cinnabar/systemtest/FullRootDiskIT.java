@@ -84,7 +84,7 @@ class FullRootDiskIT {
                 .orElseThrow();
         third.awaitIndex(between);
         SmallDisk.fill(third);
-        SmallDisk.awaitFull(third);
+        third.awaitProblem("nearly full");
         Wait.until(
                 "the leader knows",
                 () -> leader.status().path("problem").asText().contains("nearly full"));

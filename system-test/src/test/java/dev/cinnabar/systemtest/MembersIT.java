@@ -82,11 +82,10 @@ class MembersIT {
             writer.finishAndCheck();
         }
 
-        // A frozen process keeps its connections open and says nothing, as one behind a cut network does.
         NodeProcess leader = cluster.leader();
         long index = leader.http().put("key", "before");
-        long frozen = cluster.rootsOtherThan(leader).get(0).process().pid();
-        sandbox.shell("kill -STOP " + frozen).run().succeeded();
+        NodeProcess frozen = cluster.rootsOtherThan(leader).get(0);
+        frozen.freeze();
         assertThat(leader.http().get("/v1/kv/key?consistent=true&timeout=1s").status())
                 .isEqualTo(503);
         Wait.until("the leader steps down", () -> leader.http().get("/readyz").status() == 503);
@@ -95,7 +94,7 @@ class MembersIT {
         assertThat(refused.text()).contains("nothing was written");
         assertThat(leader.http().get("/v1/kv/key").text()).isEqualTo("before");
 
-        sandbox.shell("kill -CONT " + frozen).run().succeeded();
+        frozen.thaw();
         Wait.until(
                 "writes resume",
                 () -> leader.http().send("PUT", "/v1/kv/other", new byte[1]).status() == 200);

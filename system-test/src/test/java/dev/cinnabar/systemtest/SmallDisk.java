@@ -41,11 +41,6 @@ final class SmallDisk {
         }
     }
 
-    static void awaitFull(NodeProcess node) {
-        Wait.until(
-                node + " is full", () -> node.status().path("problem").asText().contains("nearly full"));
-    }
-
     static void free(NodeProcess node) throws IOException {
         Files.delete(ballast(node));
     }
