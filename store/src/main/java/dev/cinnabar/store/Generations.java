@@ -57,9 +57,9 @@ final class Generations {
                             child -> child.getFileName().toString().matches(PREFIX + "\\d{1,18}"))
                     .toList();
             Generation generation = current == null ? null : openUnlessBroken(current);
+            if (current != null) lastNumber.set(numberOf(current));
             for (Path child : all) {
-                lastNumber.accumulateAndGet(
-                        Long.parseLong(child.getFileName().toString().substring(PREFIX.length())), Math::max);
+                lastNumber.accumulateAndGet(numberOf(child), Math::max);
                 if (child.equals(current)) Files.deleteIfExists(child.resolve(COPYING));
                 else if (unfinished == null && Files.exists(child.resolve(COPYING))) unfinished = child;
                 else DurableFiles.deleteTree(child);
@@ -68,6 +68,11 @@ final class Generations {
         } catch (IOException e) {
             throw failure(e);
         }
+    }
+
+    /** Whether there is a state that was too damaged to open. */
+    boolean isBroken() {
+        return unopened != null;
     }
 
     /** The copy that an earlier process did not finish, if there is one that can go on. It is given out once. */
@@ -147,7 +152,11 @@ final class Generations {
 
     private @Nullable Generation openUnlessBroken(Path directory) {
         Generation generation = null;
+        boolean gone = !EngineKind.hasFilesIn(directory);
         try {
+            if (gone)
+                throw new CinnabarException(
+                        ErrorCode.DAMAGED, directory + " has lost its files; give the node an empty data directory");
             generation = Generation.open(directory, engineMemoryBytes);
             if (generation.readLedger() != null) return generation;
             generation.condemn(new Damage(directory + " has lost its ledger", true));
@@ -155,12 +164,16 @@ final class Generations {
                     ErrorCode.DAMAGED, directory + " has lost its ledger; give the node an empty data directory");
         } catch (CinnabarException e) {
             if (generation != null) generation.close();
-            if (data.role() == Role.ROOT || e.code() != ErrorCode.DAMAGED || !Generation.isCondemned(directory))
-                throw e;
-            LOG.error("this node starts without its damaged state, and takes a fresh copy");
+            if (data.role() == Role.ROOT
+                    || e.code() != ErrorCode.DAMAGED
+                    || !(gone || Generation.isCondemned(directory))) throw e;
             unopened = directory;
             return null;
         }
+    }
+
+    private static long numberOf(Path directory) {
+        return Long.parseLong(directory.getFileName().toString().substring(PREFIX.length()));
     }
 
     private static void remove(Path path) {

@@ -55,6 +55,7 @@ public final class Migration {
             throws IOException {
         var generations = new Generations(data);
         Generation old = generations.openCurrent();
+        if (generations.isBroken()) throw new CinnabarException(ErrorCode.DAMAGED, "its state is too damaged to open");
         if (old == null) {
             data.setEngine(engine);
             return null;

@@ -23,6 +23,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * A node's state: the current generation on disk, and the memory tier in front of it.
@@ -59,6 +60,9 @@ public final class Store implements AutoCloseable {
         memory = new MemoryTier(memoryBytes);
         Generation generation = generations.openCurrent();
         if (generation != null) use(generation, ledgerOf(generation));
+        if (generations.isBroken())
+            LoggerFactory.getLogger(Store.class)
+                    .error("this node starts without its damaged state, and takes a fresh copy");
     }
 
     public Contents contents() {
@@ -127,7 +131,7 @@ public final class Store implements AutoCloseable {
     public static CinnabarException noState() {
         return new CinnabarException(
                 ErrorCode.UNAVAILABLE,
-                "this node has no full and sound copy of the database yet; wait for /readyz, or see /v1/status");
+                "this node has no full copy of the database yet, or only a damaged one; wait for /readyz, or see /v1/status");
     }
 
     /** Lets {@code work} fill a draft, and writes it atomically unless {@code work} throws. Not yet synced. */

@@ -24,6 +24,7 @@ import dev.cinnabar.store.engine.Engine;
 import dev.cinnabar.store.engine.EngineKind;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.files.DiskSpace;
+import dev.cinnabar.store.files.DurableFiles;
 import dev.cinnabar.store.state.Copy;
 import dev.cinnabar.store.state.Ledger;
 import dev.cinnabar.store.state.Row;
@@ -308,6 +309,20 @@ class StoreTest {
         assertThatThrownBy(this::migrate).hasMessageContaining("missing or damaged");
         store = open("a");
         assertThat(store.ledger()).isEqualTo(ledger);
+    }
+
+    @Test
+    void aStateWhoseFilesAreGoneIsReplacedAndNeverMigrated() throws IOException {
+        close(store);
+        DurableFiles.deleteTree(temp.resolve("a/state-1"));
+        assertThatThrownBy(this::migrate).hasMessageContaining("too damaged");
+
+        store = open("a");
+        assertThat(store.head()).isNull();
+        store.create(DatabaseId.random());
+        commit(store, put("a", "1"));
+        close(store);
+        assertThat(contents(open("a"))).containsKey("a");
     }
 
     /** Returns the other engine. */

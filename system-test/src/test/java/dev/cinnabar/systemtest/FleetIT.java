@@ -67,6 +67,7 @@ class FleetIT {
                 .isEqualTo("index %d, 7 nodes: 7 fine\n", index);
         assertThat(cluster.proxy().status().get("index").asLong()).isEqualTo(index);
 
+        assertThat(root().http().get("/v1/wait").status()).isEqualTo(400);
         Outcome early = root().ask("wait", "" + (index + 1), "--timeout=1s");
         assertThat(early.status()).isEqualTo(1);
         assertThat(early.out()).containsPattern("proxy .* behind");

@@ -69,11 +69,15 @@ class UpgradeIT {
                 .flag("--hand-over", true)
                 .start();
         proxy.awaitIndex(root.http().put("key", "value"));
-        NodeProcess intruder = sandbox.node(Role.PROXY, "intruder")
+        NodeProcess other = sandbox.node(Role.PROXY, "other")
                 .following(root)
                 .flag("--hand-over", true)
-                .flag("--http", proxy.http().address());
-        Expect.refusal(intruder.start().process().awaitExit(Sandbox.PATIENCE), 1, "in use");
+                .start()
+                .awaitReady();
+        Child running = other.flag("--http", proxy.http().address()).startAnother();
+        Expect.refusal(other.process().awaitExit(Sandbox.PATIENCE), 1, "in use");
+        running.terminate().succeeded();
+        Expect.refusal(other.start().process().awaitExit(Sandbox.PATIENCE), 1, "in use");
 
         var stopped = new AtomicBoolean();
         var tcp = new InetSocketAddress(

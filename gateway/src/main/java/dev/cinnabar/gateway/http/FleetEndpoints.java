@@ -1,5 +1,7 @@
 package dev.cinnabar.gateway.http;
 
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.fleet.Findings;
 import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.fleet.Verdict;
@@ -50,7 +52,9 @@ record FleetEndpoints(Fleet fleet) {
 
     private CompletableFuture<Response> await(Request request) {
         Query query = request.query();
-        if (query.text("index") == null) throw query.invalid("index", "is missing; give the index of a write");
+        if (query.text("index") == null)
+            throw new CinnabarException(
+                    ErrorCode.BAD_REQUEST, "index is missing; add ?index=N with the index of a write");
         return answer(fleet.await(query.number("index", 0, Long.MAX_VALUE, 0), timeout(query)), Verification.SHALLOW);
     }
 

@@ -72,7 +72,9 @@ final class Routes {
         List<Route> others = at(path);
         if (others.isEmpty() && !path.equals(WriteEndpoints.TXN_PATH)) {
             String known = String.join(", ", new TreeSet<>(byPath.keySet()));
-            return Response.notFound("there is no route " + Text.quote(path) + "; this node has " + known);
+            return Response.notFound("there is no route " + Text.quote(path)
+                    + (node.administration().isEmpty() ? " here, and only a root is administered" : "")
+                    + "; this node has " + known);
         }
         String allowed = others.stream().map(route -> route.method().name()).collect(Collectors.joining(", "));
         boolean write = path.equals(WriteEndpoints.TXN_PATH)

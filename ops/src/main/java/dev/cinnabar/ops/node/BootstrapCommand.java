@@ -143,7 +143,10 @@ public final class BootstrapCommand implements Runnable {
             if (result != null) return result;
             terminal.progress(bootstrap::progress);
             if (bootstrap.hasSource()) sourcedNanos = System.nanoTime();
-            if (System.nanoTime() - sourcedNanos > timeout.toNanos()) throw unfinished(bootstrap.progress());
+            if (System.nanoTime() - sourcedNanos > timeout.toNanos())
+                throw unfinished(
+                        "it has had no source within --timeout (%s); check that --upstream has --peer addresses"
+                                .formatted(bootstrap.progress()));
         }
         throw unfinished("stopped");
     }

@@ -109,7 +109,7 @@ public final class DevCommand implements Runnable {
                     "cannot use the data directory " + data + ": it belongs to a single node; choose another --data");
         }
         Address socket = memcached == null ? new Address.Unix(data.resolve("memcached.sock")) : memcached;
-        try (var host = new Host(new Protection(null, null, process.socketAccess()), Tenure.SOLE)) {
+        try (var host = new Host(new Protection(null, null, process.socketAccess()), address -> Tenure.SOLE)) {
             Server root = bind(host, Role.ROOT, Map.of(HTTP, http, PEER, ANY_PORT));
             Server replica = bind(host, Role.REPLICA, Map.of(HTTP, ANY_PORT, PEER, ANY_PORT));
             Server relay = bind(host, Role.RELAY, Map.of(HTTP, ANY_PORT, PEER, ANY_PORT));

@@ -87,7 +87,8 @@ public final class MigrateCommand implements Runnable {
             String remedy = e.code() == ErrorCode.DAMAGED
                     ? "; to replace a damaged state, use `cinnabar bootstrap --engine` on an empty directory"
                     : "";
-            throw refused(e.getMessage() + ". The old state is still in place" + remedy);
+            throw refused(CinnabarException.describe(e).replaceFirst("; use another node.*", "")
+                    + ". The old state is still in place" + remedy);
         }
     }
 

@@ -157,9 +157,10 @@ abstract class NodeCommand implements Runnable {
         security.check(process, role, addresses, adminTokenFile());
         String nodeName = name == null ? hostName() : name;
         try (var secrets = new Secrets();
-                HandOver handOver = handsOver() ? new HandOver(data) : null;
+                HandOver handOver = handsOver() ? new HandOver(data, addresses.values()) : null;
                 var host = new Host(
-                        security.protection(process, secrets), handOver == null ? Tenure.SOLE : handOver.tenure())) {
+                        security.protection(process, secrets),
+                        handOver == null ? address -> Tenure.SOLE : handOver::tenure)) {
             AccessPolicy policy = security.policy(process, role, http, adminTokenFile(), secrets);
             var replication = new ReplicationSettings(protocol, copies(), maxLag);
             // What can fail or take long comes before the addresses are taken from a running process.

@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 
 /** The nodes of this process and their event loops. Confined to the thread that starts and stops them. */
 public final class Host implements AutoCloseable {
@@ -29,10 +30,10 @@ public final class Host implements AutoCloseable {
             new Network("client", Math.min(Runtime.getRuntime().availableProcessors(), CLIENT_THREADS_MAX));
     private final Network peers;
     private final Protection protection;
-    private final Tenure tenure;
+    private final Function<Address, Tenure> tenure;
     private final List<Server> servers = new ArrayList<>();
 
-    public Host(Protection protection, Tenure tenure) {
+    public Host(Protection protection, Function<Address, Tenure> tenure) {
         this.tenure = tenure;
         this.protection = protection;
         peers = new Network("peer", PEER_THREADS, protection.peers());
@@ -63,8 +64,8 @@ public final class Host implements AutoCloseable {
 
     private Listener bind(Endpoint endpoint, Address.Tcp address) {
         return switch (endpoint) {
-            case HTTP -> clients.bindForClients(address, protection.http(), tenure);
-            case MEMCACHED -> clients.bindForClients(address, null, tenure);
+            case HTTP -> clients.bindForClients(address, protection.http(), tenure.apply(address));
+            case MEMCACHED -> clients.bindForClients(address, null, tenure.apply(address));
             case PEER, RAFT -> peers.bind(address);
         };
     }
@@ -87,7 +88,7 @@ public final class Host implements AutoCloseable {
                     ErrorCode.CANNOT_START, "cannot create the data directory " + data + ": " + why, e);
         }
         try {
-            return clients.bind(socket, protection.sockets(), tenure);
+            return clients.bind(socket, protection.sockets(), tenure.apply(socket));
         } catch (CinnabarException e) {
             created.forEach(path -> path.toFile().delete());
             throw e;

@@ -295,7 +295,14 @@ public final class ValueCache implements AutoCloseable {
 
     private void repeat(BooleanSupplier work, BooleanSupplier stop) {
         var more = new AtomicBoolean(true);
-        while (more.getAndSet(false) && !stop.getAsBoolean()) step(() -> more.set(work.getAsBoolean()));
+        while (more.getAndSet(false) && !stop.getAsBoolean()) {
+            step(() -> {
+                boolean unfinished = work.getAsBoolean();
+                // Work that cannot be written would come back unchanged, for ever.
+                shelves.flush();
+                more.set(unfinished);
+            });
+        }
     }
 
     private void step(Runnable change) {

@@ -1,6 +1,7 @@
 package dev.cinnabar.proxy.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.cinnabar.core.Entry;
@@ -192,6 +193,30 @@ class ValueCacheTest {
     @Test
     void aDamagedBlockEmptiesTheCacheWhichThenWorksAgain() throws IOException {
         IntStream.range(0, 90).forEach(this::read);
+        damageAValue();
+        assertThat(held(IntStream.range(0, 90))).isBetween(1L, 89L);
+        assertThat(cache.problem()).contains("damaged");
+        pass(Duration.ZERO);
+        assertThat(cache.count()).isZero();
+        IntStream.range(0, 90).forEach(this::read);
+        assertThat(held(IntStream.range(0, 90))).isEqualTo(90);
+        assertThat(cache.problem()).isNull();
+    }
+
+    @Test
+    void aCacheThatRefusesWritesAfterDamageIsEmptiedToo() throws IOException {
+        IntStream.range(0, 90).forEach(this::read);
+        damageAValue();
+        cache.put(Map.of(ref(0, 2), value(0, 2), ref(89, 2), value(89, 2)));
+        assertThatThrownBy(cache.shelves()::compact).hasMessageContaining("damaged");
+
+        pass(Duration.ofDays(4));
+        pass(Duration.ZERO);
+        read(1);
+        assertThat(cache.count()).isEqualTo(1);
+    }
+
+    private void damageAValue() throws IOException {
         close();
         try (Stream<Path> files = Files.list(temp.resolve("cache"))) {
             Path values = files.filter(file -> file.toString().endsWith(".sst"))
@@ -202,13 +227,6 @@ class ValueCacheTest {
             Files.write(values, bytes);
         }
         open();
-        assertThat(held(IntStream.range(0, 90))).isBetween(1L, 89L);
-        assertThat(cache.problem()).contains("damaged");
-        pass(Duration.ZERO);
-        assertThat(cache.count()).isZero();
-        IntStream.range(0, 90).forEach(this::read);
-        assertThat(held(IntStream.range(0, 90))).isEqualTo(90);
-        assertThat(cache.problem()).isNull();
     }
 
     @Test

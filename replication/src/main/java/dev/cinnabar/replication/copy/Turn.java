@@ -6,7 +6,9 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import org.jspecify.annotations.Nullable;
@@ -96,7 +98,13 @@ public final class Turn {
     private CinnabarException unusable(ErrorCode code, IOException cause) {
         return new CinnabarException(
                 code,
-                "cannot use %s (%s); name an empty or new file that every instance may write".formatted(this, cause),
+                "cannot use %s (%s); name an empty or new file that every instance may write"
+                        .formatted(this, reasonOf(cause)),
                 cause);
+    }
+
+    private static String reasonOf(IOException failure) {
+        if (failure instanceof NoSuchFileException) return "its directory does not exist";
+        return failure instanceof AccessDeniedException ? "permission denied" : CinnabarException.describe(failure);
     }
 }

@@ -83,7 +83,7 @@ public final class DeepCheck implements AutoCloseable {
         }
         long dropped = extra.check(this::rest);
         if (thread.isShutdown()) return new Judgement(Verdict.UNCHECKED, "it is stopping");
-        LOG.info("a deep check has found the state sound");
+        LOG.info("a deep check has found the state sound{}", dropped == 0 ? "" : ", and the cache damaged");
         return dropped == 0
                 ? Judgement.FINE
                 : new Judgement(

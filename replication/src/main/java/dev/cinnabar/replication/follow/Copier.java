@@ -41,6 +41,7 @@ final class Copier {
     private static final long STALL_NANOS = TimeUnit.SECONDS.toNanos(10);
 
     private static final long REPORT_NANOS = TimeUnit.SECONDS.toNanos(10);
+    private static final int REPLAYS_WORTH_TELLING = 2;
     private static final Logger LOG = LoggerFactory.getLogger(Copier.class);
 
     private record Pending(Session session, CompletableFuture<LogMessage> reply) {}
@@ -56,6 +57,9 @@ final class Copier {
     private LogMessage.@Nullable Rows page;
     /** The next page, asked for while the last one is being written. */
     private @Nullable Pending next;
+
+    /** Of the log, since the last page. */
+    private int replays;
 
     private long keysInAll;
     private String progress = "";
@@ -90,7 +94,13 @@ final class Copier {
         if (filling.head().index() < arrived.head().index()) replay(source, filling, arrived.head(), paced);
         else whole = add(arrived, filling);
         movedNanos = System.nanoTime();
-        if (!whole) report(paced.progress(filling.head().keys(), keysInAll, movedNanos));
+        replays = page == null ? 0 : replays + 1;
+        boolean losing = replays >= REPLAYS_WORTH_TELLING && bytesPerSecond != CopySettings.UNLIMITED;
+        if (!whole)
+            report(paced.progress(filling.head().keys(), keysInAll, movedNanos)
+                    + (losing
+                            ? "; it is replaying the log, and if that lasts, --rate is below the rate of writes"
+                            : ""));
         return whole;
     }
 

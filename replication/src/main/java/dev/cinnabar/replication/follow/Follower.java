@@ -2,8 +2,6 @@ package dev.cinnabar.replication.follow;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.cinnabar.core.ByteReader;
-import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
@@ -20,7 +18,6 @@ import dev.cinnabar.replication.wire.Session;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.state.Change;
-import dev.cinnabar.store.state.View;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -43,10 +40,6 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private static final long TICK_MILLIS = 250;
     private static final long RETRY_MILLIS = 500;
     private static final long DISK_RETRY_MILLIS = 5000;
-    /** So that a restarted node can say how stale it is, even if the last write was long ago. */
-    private static final String AS_OF_NOTE = "as-of";
-
-    private static final long AS_OF_NOTE_MILLIS = 30_000;
     /** A record goes to the engine's own log and then to its tables, and a replica keeps each value twice. */
     private static final int DISK_BYTES_PER_BYTE = 4;
 
@@ -60,6 +53,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private final DiskGate gate;
     private final UpstreamChoice choice;
     private final Copier copier;
+    private final AsOfNote note;
     private final Gathering gathering = new Gathering(System.nanoTime());
     private final UpstreamOrigin origin;
     private final Semaphore wakeups = new Semaphore(0);
@@ -76,7 +70,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private long plannedMillis;
     private long progressMillis;
     private long pausedUntilMillis = Long.MIN_VALUE;
-    private long notedAsOfMillis;
+
     private long warnedMillis = -UpstreamChoice.STALE_MILLIS;
 
     /**
@@ -99,8 +93,8 @@ public final class Follower implements Links.Observer, AutoCloseable {
         choice = new UpstreamChoice(links.self(), allegiance);
         copier = new Copier(store, context.replication().copies(), context.meters());
         origin = new UpstreamOrigin(links.self().role());
-        notedAsOfMillis = readAsOfNote();
-        staleness = new Staleness(notedAsOfMillis);
+        note = new AsOfNote(store);
+        staleness = new Staleness(note.millis());
         publish(null);
         links.refuseDatabases(other -> allegiance.objection(store.head(), other));
         store.onOtherDatabase(this::forgetOldDatabase);
@@ -170,7 +164,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
             if (!busy) sleep();
         }
         copier.close();
-        noteAsOf(1);
+        if (!gate.isShut()) note.write(staleness.asOfMillis());
     }
 
     private void plan() {
@@ -194,7 +188,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
         copier.tick();
         noticeForeign(followed);
         publish(followed);
-        noteAsOf(AS_OF_NOTE_MILLIS);
+        if (!gate.isShut()) note.advance(staleness.asOfMillis());
     }
 
     /** Returns true if there may be more to do at once. */
@@ -309,7 +303,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private void forgetOldDatabase() {
         LOG.info("this node now serves database {}", allegiance.adopted());
         staleness = new Staleness(0);
-        notedAsOfMillis = 0;
+        note.forget();
         foreign = null;
         warning = null;
         publish(null);
@@ -320,31 +314,6 @@ public final class Follower implements Links.Observer, AutoCloseable {
         if (own != null && followed != null) staleness.heard(followed.heartbeat(), own);
         else if (own != null) staleness.reached(own);
         origin.publish(followed, staleness, foreign);
-    }
-
-    private long readAsOfNote() {
-        if (store.head() == null || store.damage() != null) return 0;
-        try (View view = store.view()) {
-            byte[] note = view.note(AS_OF_NOTE);
-            return note == null
-                    ? 0
-                    : ByteReader.checked(note, "the note of staleness").varLong();
-        } catch (CinnabarException damaged) {
-            return 0;
-        }
-    }
-
-    private void noteAsOf(long ifNewerByMillis) {
-        long asOf = staleness.asOfMillis();
-        if (asOf - notedAsOfMillis < ifNewerByMillis || store.head() == null || store.damage() != null || gate.isShut())
-            return;
-        notedAsOfMillis = asOf;
-        try {
-            store.commit(draft ->
-                    draft.note(AS_OF_NOTE, new ByteWriter().varLong(asOf).toCheckedBytes()));
-        } catch (CinnabarException e) {
-            LOG.warn("{}", e.getMessage());
-        }
     }
 
     private void sleep() {

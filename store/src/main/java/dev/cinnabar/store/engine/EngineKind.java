@@ -25,6 +25,12 @@ public enum EngineKind {
                 .findAny();
     }
 
+    /** Whether the file by which either engine is opened is there. One that merely cannot be looked at counts as there. */
+    public static boolean hasFilesIn(Path directory) {
+        return !Files.notExists(directory.resolve(LmdbEngine.DATA_FILE))
+                || !Files.notExists(directory.resolve("CURRENT"));
+    }
+
     /** That of the files in a directory. */
     public static EngineKind foundIn(Path directory) {
         return Files.exists(directory.resolve(LmdbEngine.DATA_FILE)) ? LMDB : ROCKSDB;

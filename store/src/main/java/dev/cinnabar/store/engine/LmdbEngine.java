@@ -70,6 +70,11 @@ final class LmdbEngine implements Engine {
         try {
             for (Table table : names)
                 tables.put(table, attempt("open", () -> env.openDbi(table.name(), DbiFlags.MDB_CREATE)));
+            if (create)
+                run(
+                        "create",
+                        () -> commit(transaction -> names.forEach(
+                                table -> within(transaction, table).begin())));
         } catch (RuntimeException e) {
             env.close();
             throw e;
@@ -164,16 +169,22 @@ final class LmdbEngine implements Engine {
 
     /** False, with nothing written, if the map is too small. */
     private boolean fits(Batch batch) {
-        try (Txn<ByteBuffer> transaction = env.txnWrite()) {
-            for (Batch.Change change : batch.changes()) {
+        try {
+            commit(transaction -> batch.changes().forEach(change -> {
                 byte[] value = change.value();
                 if (value == null) within(transaction, change.table()).delete(change.key());
                 else within(transaction, change.table()).put(change.key(), value);
-            }
-            transaction.commit();
+            }));
             return true;
         } catch (Env.MapFullException e) {
             return false;
+        }
+    }
+
+    private void commit(Consumer<Txn<ByteBuffer>> work) {
+        try (Txn<ByteBuffer> transaction = env.txnWrite()) {
+            work.accept(transaction);
+            transaction.commit();
         }
     }
 
@@ -187,7 +198,7 @@ final class LmdbEngine implements Engine {
     }
 
     private LmdbTable within(Txn<ByteBuffer> transaction, Table table) {
-        return new LmdbTable(requireNonNull(tables.get(table), table.name()), transaction, KEY_BUFFER.get());
+        return new LmdbTable(table, requireNonNull(tables.get(table), table.name()), transaction, KEY_BUFFER.get());
     }
 
     private void run(String action, Runnable work) {
@@ -204,7 +215,9 @@ final class LmdbEngine implements Engine {
         } catch (LmdbTable.Damaged
                 | LmdbNativeException.PageCorruptedException
                 | LmdbNativeException.PageNotFoundException
-                | Env.FileInvalidException e) {
+                | Env.FileInvalidException
+                | Env.VersionMismatchException
+                | Txn.BadException e) {
             throw failures.damage(action, e.getMessage());
         } catch (LmdbException e) {
             throw failures.trouble(action, e);

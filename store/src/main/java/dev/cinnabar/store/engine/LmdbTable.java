@@ -21,12 +21,13 @@ import org.lmdbjava.Txn;
  *
  * <pre>
  * stored key    place | segment | for a marker, 00
- * place         00 for a key's first segment; else 01 | SHA-256 of the key up to this segment
- * stored value  value, empty for a marker | CRC-32C of the stored key and the value
+ * place         01 for a key's first segment; else 02 | SHA-256 of the key up to this segment
+ * stored value  value, empty for a marker | link i32 | CRC-32C of the stored key, the value and the link
  * </pre>
  *
- * <p><b>Checksums.</b> Each row has one. A damaged key misleads a search, which then ends beside it or on the wrong side
- * of a sound key, so checking the rows on both sides also keeps damage from passing for absence.
+ * <p><b>Checksums.</b> Each row has one. In a table where absence is an answer, each row also has a link, which is a hash
+ * of the next stored key, and the chain starts at a row with the stored key 00. A key is absent only if the rows on both
+ * sides of it are linked, so a row that damage has altered, hidden or dropped never passes for absence.
  */
 final class LmdbTable {
     /** A row, or a search, that fails its check. */
@@ -43,28 +44,32 @@ final class LmdbTable {
     /** Above the largest log record. */
     private static final int STORED_VALUE_BYTES_MAX = 2 * Limits.TRANSACTION_BYTES_MAX;
 
-    private record Stored(byte[] key, byte[] value) {}
+    private static final byte[] FIRST = {0};
+    private static final int NO_LINK = 0;
+
+    private record Stored(byte[] key, byte[] value, int link) {}
 
     private final Dbi<ByteBuffer> rows;
     private final Txn<ByteBuffer> transaction;
     private final ByteBuffer keyBuffer;
+    private final boolean linked;
 
     /** {@code keyBuffer} is direct, and has room for any stored key. */
-    LmdbTable(Dbi<ByteBuffer> rows, Txn<ByteBuffer> transaction, ByteBuffer keyBuffer) {
+    LmdbTable(Table table, Dbi<ByteBuffer> rows, Txn<ByteBuffer> transaction, ByteBuffer keyBuffer) {
+        linked = table.access() == Table.Access.LOOKUP;
         this.rows = rows;
         this.transaction = transaction;
         this.keyBuffer = keyBuffer;
     }
 
+    /** Once, while it is empty. */
+    void begin() {
+        write(FIRST, new byte[0], NO_LINK);
+    }
+
     byte @Nullable [] get(byte[] key) {
-        byte[] wanted = rowKey(key);
-        ByteBuffer value = rows.get(transaction, direct(wanted));
-        if (value != null) return checked(wanted, value);
-        try (Cursor<ByteBuffer> cursor = rows.openCursor(transaction)) {
-            Stored next = seek(cursor, wanted);
-            if (next != null) requireBefore(wanted, next.key());
-            return null;
-        }
+        Stored row = find(rowKey(key));
+        return row == null ? null : row.value();
     }
 
     void put(byte[] key, byte[] value) {
@@ -73,9 +78,9 @@ final class LmdbTable {
     }
 
     void delete(byte[] key) {
-        if (!rows.delete(transaction, direct(rowKey(key)))) return;
+        if (!remove(rowKey(key))) return;
         for (int depth = lastDepth(key); depth > 0 && isEmpty(place(key, depth)); depth--) {
-            rows.delete(transaction, direct(markerKey(key, depth - 1)));
+            remove(markerKey(key, depth - 1));
         }
     }
 
@@ -110,24 +115,36 @@ final class LmdbTable {
         }
     }
 
-    /** Moves to the first row at or after {@code wanted}, and makes sure that no row was passed over. */
-    private @Nullable Stored seek(Cursor<ByteBuffer> cursor, byte[] wanted) {
-        if (!cursor.get(direct(wanted), GetOp.MDB_SET_RANGE)) {
-            if (cursor.last()) requireBefore(current(cursor).key(), wanted);
+    private @Nullable Stored find(byte[] storedKey) {
+        ByteBuffer value = rows.get(transaction, direct(storedKey));
+        if (value != null) return checked(storedKey, value);
+        try (Cursor<ByteBuffer> cursor = rows.openCursor(transaction)) {
+            Stored next = seek(cursor, storedKey);
+            if (next != null) requireBefore(storedKey, next.key());
             return null;
         }
-        Stored found = current(cursor);
-        if (Arrays.equals(found.key(), wanted)) return found;
-        requireBefore(wanted, found.key());
-        if (!cursor.prev()) return cursor.first() ? found : null;
-        requireBefore(current(cursor).key(), wanted);
-        return cursor.next() ? found : null;
     }
 
-    private static @Nullable Stored next(Cursor<ByteBuffer> cursor, Stored last) {
-        if (!cursor.next()) return null;
+    /** Moves to the first row at or after {@code wanted}, and makes sure that no row was passed over. */
+    private @Nullable Stored seek(Cursor<ByteBuffer> cursor, byte[] wanted) {
+        Stored found = next(cursor, before(cursor, wanted));
+        if (found != null && !Arrays.equals(found.key(), wanted)) requireBefore(wanted, found.key());
+        return found;
+    }
+
+    /** Moves to the last row before {@code wanted}. There is always one. */
+    private Stored before(Cursor<ByteBuffer> cursor, byte[] wanted) {
+        boolean any = cursor.get(direct(wanted), GetOp.MDB_SET_RANGE) ? cursor.prev() : cursor.last();
+        if (!any) throw new Damaged("a table has lost its first row");
         Stored row = current(cursor);
-        requireBefore(last.key(), row.key());
+        requireBefore(row.key(), wanted);
+        return row;
+    }
+
+    private @Nullable Stored next(Cursor<ByteBuffer> cursor, Stored last) {
+        Stored row = cursor.next() ? current(cursor) : null;
+        if (row != null) requireBefore(last.key(), row.key());
+        if (linked && last.link() != (row == null ? NO_LINK : linkTo(row.key()))) throw new Damaged("rows are missing");
         return row;
     }
 
@@ -137,22 +154,53 @@ final class LmdbTable {
             throw new Damaged("a key has an impossible length");
         var key = new byte[stored.capacity()];
         stored.get(0, key);
-        return new Stored(key, checked(key, cursor.val()));
+        return checked(key, cursor.val());
     }
 
-    private static byte[] checked(byte[] storedKey, ByteBuffer stored) {
-        int bytes = stored.capacity() - Integer.BYTES;
+    private static Stored checked(byte[] storedKey, ByteBuffer stored) {
+        int bytes = stored.capacity() - 2 * Integer.BYTES;
         if (bytes < 0 || bytes > STORED_VALUE_BYTES_MAX) throw new Damaged("a row has an impossible length");
         var value = new byte[bytes];
-        if (stored.get(0, value).getInt(bytes) != checksum(storedKey, value))
+        int link = stored.get(0, value).getInt(bytes);
+        if (stored.getInt(bytes + Integer.BYTES) != checksum(storedKey, value, link))
             throw new Damaged("a row fails its checksum");
-        return value;
+        return new Stored(storedKey, value, link);
     }
 
     private void store(byte[] storedKey, byte[] value) {
-        rows.reserve(transaction, direct(storedKey), value.length + Integer.BYTES)
+        int link = NO_LINK;
+        if (linked) {
+            Stored held = find(storedKey);
+            link = held != null ? held.link() : relinkBefore(storedKey, linkTo(storedKey));
+        }
+        write(storedKey, value, link);
+    }
+
+    private boolean remove(byte[] storedKey) {
+        Stored held = linked ? find(storedKey) : null;
+        if (held != null) relinkBefore(storedKey, held.link());
+        return rows.delete(transaction, direct(storedKey));
+    }
+
+    /** Returns the link that the row before had. */
+    private int relinkBefore(byte[] storedKey, int link) {
+        Stored row;
+        try (Cursor<ByteBuffer> cursor = rows.openCursor(transaction)) {
+            row = before(cursor, storedKey);
+        }
+        write(row.key(), row.value(), link);
+        return row.link();
+    }
+
+    private void write(byte[] storedKey, byte[] value, int link) {
+        rows.reserve(transaction, direct(storedKey), value.length + 2 * Integer.BYTES)
                 .put(value)
-                .putInt(checksum(storedKey, value));
+                .putInt(link)
+                .putInt(checksum(storedKey, value, link));
+    }
+
+    private static int linkTo(byte[] storedKey) {
+        return checksum(storedKey, FIRST, NO_LINK) | 1;
     }
 
     private ByteBuffer direct(byte[] storedKey) {
@@ -182,8 +230,8 @@ final class LmdbTable {
     }
 
     private static byte[] place(byte[] key, int depth) {
-        if (depth == 0) return new byte[1];
-        var place = new ByteWriter(1 + Digest.BYTES).u8(1);
+        if (depth == 0) return new byte[] {1};
+        var place = new ByteWriter(1 + Digest.BYTES).u8(2);
         Digest.of(Arrays.copyOf(key, depth * SEGMENT_BYTES)).writeTo(place);
         return place.toBytes();
     }
@@ -195,10 +243,11 @@ final class LmdbTable {
                 .toBytes();
     }
 
-    private static int checksum(byte[] storedKey, byte[] value) {
+    private static int checksum(byte[] storedKey, byte[] value, int link) {
         var crc = new CRC32C();
         crc.update(storedKey);
         crc.update(value);
+        for (int shift = 24; shift >= 0; shift -= 8) crc.update(link >>> shift);
         return (int) crc.getValue();
     }
 }

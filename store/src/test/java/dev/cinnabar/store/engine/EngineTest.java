@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.cinnabar.core.CinnabarException;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -105,7 +107,7 @@ class EngineTest {
     }
 
     @Test
-    void noAlteredKeyOfLmdbPassesForAbsence() throws IOException {
+    void noAlteredOrDroppedRowOfLmdbPassesForAbsence() throws IOException {
         List<byte[]> keys = IntStream.range(0, 2000)
                 .mapToObj(i -> "key-%05d".formatted(i).getBytes(UTF_8))
                 .toList();
@@ -117,7 +119,7 @@ class EngineTest {
         Path file = temp.resolve("engine").resolve(LmdbEngine.DATA_FILE);
         byte[] sound = Files.readAllBytes(file);
         // A stored key follows its place. Those that no value follows are in a branch page.
-        List<MatchResult> stored = Pattern.compile("\0key-\\d{5}(key)?")
+        List<MatchResult> stored = Pattern.compile("\1key-\\d{5}(key)?")
                 .matcher(new String(sound, ISO_8859_1))
                 .results()
                 .toList();
@@ -128,18 +130,23 @@ class EngineTest {
         assertThat(chosen).anyMatch(match -> match.group(1) == null);
 
         for (MatchResult match : chosen) {
-            for (int change : new int[] {-1, 1}) {
-                byte[] damaged = sound.clone();
-                damaged[match.start() + 1] += (byte) change;
-                Files.write(file, damaged);
-                try (Engine engine = open(EngineKind.LMDB, false);
-                        Engine.Snapshot rows = engine.snapshot()) {
-                    for (byte[] key : keys) {
-                        Throwable failure = catchThrowable(
-                                () -> assertThat(rows.get(TABLE, key)).isEqualTo(key));
-                        if (failure != null) assertThat(failure).isInstanceOf(CinnabarException.class);
-                    }
-                }
+            for (int change : new int[] {-1, 1}) checkWith(sound, match.start() + 1, change, keys);
+            // A leaf's header says where its list of rows ends, so this drops its last two.
+            if (match.group(1) != null) checkWith(sound, match.start() / 4096 * 4096 + 12, -4, keys);
+        }
+    }
+
+    /** With one number changed, each key must read right or fail. */
+    private void checkWith(byte[] sound, int place, int change, List<byte[]> keys) throws IOException {
+        var damaged = ByteBuffer.wrap(sound.clone()).order(ByteOrder.LITTLE_ENDIAN);
+        damaged.putShort(place, (short) (damaged.getShort(place) + change));
+        Files.write(temp.resolve("engine").resolve(LmdbEngine.DATA_FILE), damaged.array());
+        try (Engine engine = open(EngineKind.LMDB, false);
+                Engine.Snapshot rows = engine.snapshot()) {
+            for (byte[] key : keys) {
+                Throwable failure =
+                        catchThrowable(() -> assertThat(rows.get(TABLE, key)).isEqualTo(key));
+                if (failure != null) assertThat(failure).isInstanceOf(CinnabarException.class);
             }
         }
     }
