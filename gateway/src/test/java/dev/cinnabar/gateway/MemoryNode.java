@@ -22,6 +22,7 @@ import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.KeySlices;
 import dev.cinnabar.core.read.ListRequest;
 import dev.cinnabar.core.read.Page;
+import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.ReadResult;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.read.Tier;
@@ -193,7 +194,7 @@ public final class MemoryNode implements Node, Reads, Writes {
 
     @Override
     public NodeStatus status() {
-        var reads = new NodeStatus.ReadCounts(1, 2, 3, 4);
+        var reads = new ReadCounts(1, 2, 3, 4);
         Map<String, Object> details = Map.of("leader", true, "members", List.of("a", "b"), "term", 3L);
         return new NodeStatus(role, "n1", head(), 5, 1, null, null, 12L, reads, notReady, null, details);
     }

@@ -1,7 +1,7 @@
 package dev.cinnabar.core.fleet;
 
 import dev.cinnabar.core.Role;
-import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.core.read.ReadCounts;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,12 +28,7 @@ public record Sighting(
      * @param protocol the highest version of the peer protocol that it speaks
      */
     public record Vitals(
-            long upstreamId,
-            long index,
-            @Nullable Long lagMillis,
-            boolean ready,
-            int protocol,
-            NodeStatus.ReadCounts reads) {}
+            long upstreamId, long index, @Nullable Long lagMillis, boolean ready, int protocol, ReadCounts reads) {}
 
     /** Texts are cut short, since thousands of these travel in one message. */
     public Sighting {

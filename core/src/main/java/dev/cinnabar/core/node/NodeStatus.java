@@ -2,6 +2,7 @@ package dev.cinnabar.core.node;
 
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
+import dev.cinnabar.core.read.ReadCounts;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -30,8 +31,4 @@ public record NodeStatus(
         ReadCounts reads,
         @Nullable String notReady,
         @Nullable String problem,
-        Map<String, Object> details) {
-
-    /** Keys read by this node's own clients since it started, by where they were found. */
-    public record ReadCounts(long l1, long l2, long l3, long absent) {}
-}
+        Map<String, Object> details) {}

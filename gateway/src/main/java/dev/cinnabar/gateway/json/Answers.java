@@ -10,6 +10,7 @@ import dev.cinnabar.core.Head;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.Page;
+import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.ReadResult;
 import dev.cinnabar.core.write.WriteResult;
 import io.netty.buffer.ByteBufUtil;
@@ -142,7 +143,7 @@ public final class Answers {
         });
     }
 
-    static void write(NodeStatus.ReadCounts reads, JsonGenerator json) throws IOException {
+    static void write(ReadCounts reads, JsonGenerator json) throws IOException {
         json.writeStartObject();
         json.writeNumberField("l1", reads.l1());
         json.writeNumberField("l2", reads.l2());
@@ -152,7 +153,7 @@ public final class Answers {
     }
 
     private static void statusValue(JsonGenerator json, @Nullable Object value) throws IOException {
-        if (value instanceof NodeStatus.ReadCounts reads) {
+        if (value instanceof ReadCounts reads) {
             write(reads, json);
         } else if (value instanceof List<?> list) {
             json.writeStartArray();

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import dev.cinnabar.core.fleet.Findings;
 import dev.cinnabar.core.fleet.Sighting;
 import dev.cinnabar.core.fleet.Verification;
-import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.core.read.ReadCounts;
 import java.io.IOException;
 import java.util.HexFormat;
 
@@ -49,7 +49,7 @@ public final class FleetJson {
         json.writeObjectField("lag_ms", vitals.lagMillis());
         json.writeBooleanField("ready", vitals.ready());
         json.writeNumberField("protocol", vitals.protocol());
-        NodeStatus.ReadCounts reads = vitals.reads();
+        ReadCounts reads = vitals.reads();
         json.writeFieldName("reads");
         Answers.write(reads, json);
         double present = (double) reads.l1() + reads.l2() + reads.l3();

@@ -9,7 +9,7 @@ import dev.cinnabar.core.fleet.Findings;
 import dev.cinnabar.core.fleet.Sighting;
 import dev.cinnabar.core.fleet.Verdict;
 import dev.cinnabar.core.fleet.Verification;
-import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.core.read.ReadCounts;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.EnumMap;
@@ -109,7 +109,7 @@ public sealed interface FleetMessage extends Message {
             Long lag = vitals.lagMillis();
             out.i64(vitals.upstreamId()).varLong(vitals.index()).bool(lag != null);
             if (lag != null) out.varLong(lag);
-            NodeStatus.ReadCounts reads = vitals.reads();
+            ReadCounts reads = vitals.reads();
             out.bool(vitals.ready()).varLong(vitals.protocol());
             out.varLong(reads.l1()).varLong(reads.l2()).varLong(reads.l3()).varLong(reads.absent());
         }
@@ -132,7 +132,7 @@ public sealed interface FleetMessage extends Message {
                     in.bool() ? Long.valueOf(in.varLong()) : null,
                     in.bool(),
                     in.varInt(Integer.MAX_VALUE),
-                    new NodeStatus.ReadCounts(in.varLong(), in.varLong(), in.varLong(), in.varLong()));
+                    new ReadCounts(in.varLong(), in.varLong(), in.varLong(), in.varLong()));
         }
 
         private static Verdict verdict(ByteReader in) {

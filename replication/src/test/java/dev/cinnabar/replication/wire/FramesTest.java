@@ -17,7 +17,7 @@ import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.fleet.Findings;
 import dev.cinnabar.core.fleet.Sighting;
 import dev.cinnabar.core.fleet.Verdict;
-import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.Tier;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.StoredValue;
@@ -61,7 +61,7 @@ class FramesTest {
                             "p",
                             Verdict.BEHIND,
                             "r",
-                            new Sighting.Vitals(-2, 3, 4L, true, 2, new NodeStatus.ReadCounts(1, 2, 3, 4))),
+                            new Sighting.Vitals(-2, 3, 4L, true, 2, new ReadCounts(1, 2, 3, 4))),
                     true)),
             new LogMessage.Rows(
                     HEAD,

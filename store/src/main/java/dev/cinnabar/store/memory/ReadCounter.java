@@ -1,6 +1,6 @@
 package dev.cinnabar.store.memory;
 
-import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.Tier;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -24,9 +24,8 @@ public final class ReadCounter {
         if (keys > 0) absent.add(keys);
     }
 
-    public NodeStatus.ReadCounts counts() {
-        return new NodeStatus.ReadCounts(
-                of(Tier.L1).sum(), of(Tier.L2).sum(), of(Tier.L3).sum(), absent.sum());
+    public ReadCounts counts() {
+        return new ReadCounts(of(Tier.L1).sum(), of(Tier.L2).sum(), of(Tier.L3).sum(), absent.sum());
     }
 
     private LongAdder of(Tier tier) {

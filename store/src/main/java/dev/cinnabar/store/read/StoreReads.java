@@ -8,11 +8,11 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.ValueRef;
-import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.HitSink;
 import dev.cinnabar.core.read.KeySlices;
 import dev.cinnabar.core.read.ListRequest;
 import dev.cinnabar.core.read.Page;
+import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.ReadResult;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.store.Store;
@@ -115,7 +115,7 @@ public final class StoreReads implements Reads, AutoCloseable {
         return store.head();
     }
 
-    public NodeStatus.ReadCounts counts() {
+    public ReadCounts counts() {
         return counter.counts();
     }
 

@@ -12,9 +12,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Shard;
-import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.ListRequest;
+import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.ReadResult;
 import dev.cinnabar.core.read.Tier;
 import dev.cinnabar.proxy.cache.CacheSettings;
@@ -97,7 +97,7 @@ class TiersTest extends ClusterFixture {
         assertThat(List.of(first.status().valuesHeld(), second.status().valuesHeld()))
                 .containsOnly(1L);
         assertThat(served()).isEqualTo(KEYS + 1);
-        assertThat(first.status().reads()).isEqualTo(new NodeStatus.ReadCounts(1, 0, 1, 0));
+        assertThat(first.status().reads()).isEqualTo(new ReadCounts(1, 0, 1, 0));
     }
 
     @Test
