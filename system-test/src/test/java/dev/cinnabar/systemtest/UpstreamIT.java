@@ -67,21 +67,21 @@ class UpstreamIT {
         node.start();
         below.awaitIndex(index);
         node.stop().succeeded();
-        root.stop().succeeded();
 
+        // Its name no longer resolves, so only the remembered address leads to the root.
         Files.writeString(hosts, "");
+        foreign.awaitReady();
         String others = Stream.of(node, below, behind, foreign)
                 .map(other -> "," + other.peer())
                 .collect(Collectors.joining());
         node.flag("--upstream", node.flag("--upstream") + others).start();
-        for (String why : List.of("is behind this node", "holds database", "nothing answers there"))
-            node.awaitProblem(why);
-        assertThat(node.http().get("/v1/kv/key").text()).isEqualTo("1");
-
-        // Its name no longer resolves, so only the remembered address leads to the root.
-        root.start().awaitReady();
         below.awaitIndex(root.http().put("key", "2"));
         assertThat(node.status().get("upstream").asText()).startsWith("root.test");
+
+        root.stop().succeeded();
+        for (String why : List.of("is behind this node", "holds database", "gets its log from this node"))
+            node.awaitProblem(why);
+        assertThat(node.http().get("/v1/kv/key").text()).isEqualTo("2");
     }
 
     /** Waits until it follows a member other than {@code left}. */
