@@ -7,7 +7,6 @@ import dev.cinnabar.ops.text.Terminal;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -32,9 +31,7 @@ public final class BackupCommand extends ClientCommand {
     @Override
     public void run() {
         if (file.toString().equals("-")) {
-            throw new ParameterException(
-                    spec.commandLine(),
-                    "a backup is read back before it counts, so it cannot go to a pipe; give a file");
+            throw wrong("a backup is read back before it counts, so it cannot go to a pipe; give a file");
         }
         BackupFile written = new Download(node(), terminal).to(file);
         terminal.println(written.describe(json));

@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -65,7 +64,7 @@ public final class PutCommand extends ClientCommand {
     @Override
     public void run() {
         if (ifAbsent && write.ifVersion != null) {
-            throw new ParameterException(spec.commandLine(), "--if-absent and --if-version conflict; give only one");
+            throw wrong("--if-absent and --if-version conflict; give only one");
         }
         Expiry expiry = expiry();
         var record = new KeyValue(key(key), value == null ? standardInput() : RawText.bytes(value), flags, expiry);
@@ -78,7 +77,7 @@ public final class PutCommand extends ClientCommand {
         try {
             return Expiry.of(ttl, expiresAt);
         } catch (CinnabarException e) {
-            throw new ParameterException(spec.commandLine(), CinnabarException.describe(e));
+            throw wrong(CinnabarException.describe(e));
         }
     }
 

@@ -7,6 +7,7 @@ import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.StateDigest;
+import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.store.state.Note;
 import dev.cinnabar.store.state.Row;
 import java.io.IOException;
@@ -84,7 +85,7 @@ public final class BackupReader {
     }
 
     private static void requireCarried(Note note) {
-        byte[] start = Arrays.copyOf(note.name(), Pages.PRODUCER_NOTES.length);
-        if (!Arrays.equals(start, Pages.PRODUCER_NOTES)) throw damaged("it has a note that is not a producer's");
+        byte[] start = Arrays.copyOf(note.name(), Account.NOTES.length);
+        if (!Arrays.equals(start, Account.NOTES)) throw damaged("it has a note that is not a producer's");
     }
 }

@@ -1,11 +1,10 @@
 package dev.cinnabar.root.backup;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.store.state.Note;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.StoredValue;
@@ -21,9 +20,6 @@ import org.jspecify.annotations.Nullable;
  * holds only its place. Confined to one thread, which waits for the disk.
  */
 final class Pages implements AutoCloseable {
-    /** The only notes that a backup carries. A root works out its others from the keys. */
-    static final byte[] PRODUCER_NOTES = "producer/".getBytes(UTF_8);
-
     /** About what an entry, a time and a writer's name take. */
     private static final int ROW_OVERHEAD_BYTES = 64;
 
@@ -78,7 +74,8 @@ final class Pages implements AutoCloseable {
     private byte[] notesAfter(byte @Nullable [] name) {
         var notes = new ArrayList<Note>();
         long[] bytes = {0};
-        view.scanNotes(PRODUCER_NOTES, name, (found, note) -> {
+        // The only notes that a backup carries. A root works out its others from the keys.
+        view.scanNotes(Account.NOTES, name, (found, note) -> {
             notes.add(new Note(found, note));
             bytes[0] += found.length + note.length;
             return bytes[0] < pageBytes;

@@ -120,9 +120,8 @@ public final class Timekeeper {
     }
 
     private Packet tellTime() {
-        Leader leader = member.leader();
         var out = new ByteWriter();
-        if (leader != null && leader.isSelf()) out.varLong(clock.now().steadyMillis());
+        if (member.leads()) out.varLong(clock.now().steadyMillis());
         return new Packet(Kind.CLOCK_REPLY, out.toBytes());
     }
 }

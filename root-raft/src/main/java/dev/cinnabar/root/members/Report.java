@@ -23,8 +23,8 @@ record Report(
         Optional<String> shortage,
         int protocol) {
     //   REPORT        nothing
-    //   REPORT_REPLY  name text | index var | leads bool | ready bool | newcomer bool | shortage text, empty for none |
-    // [protocol var]
+    //   REPORT_REPLY  name text | index var | leads bool | ready bool | newcomer bool | shortage text, empty for none
+    //                 | [protocol var]
 
     Packet encode() {
         var out = new ByteWriter()

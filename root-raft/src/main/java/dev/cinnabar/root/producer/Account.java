@@ -14,8 +14,9 @@ import dev.cinnabar.core.write.Author;
 /** A producer, and the hash of its token. */
 public record Account(Producer producer, Digest tokenHash) {
     //   note     "producer/" name  ->  format u8 | account | crc
-    //   account  name text | prefix count var | bytes for each | writes a second var | bytes a second var | token hash
-    // (32)
+    //   account  name text | prefix count var | bytes for each | writes a second var | bytes a second var
+    //            | token hash (32)
+
     /** Backups carry the notes whose names start with this. */
     public static final byte[] NOTES = "producer/".getBytes(UTF_8);
 

@@ -70,8 +70,7 @@ public final class Permits {
     private Packet answer(Packet call) {
         var in = new ByteReader(call.body(), "a call for a permit");
         var out = new ByteWriter();
-        Leader leader = member.leader();
-        if (leader != null && leader.isSelf()) out.varLong(reserve(in.text(), in.varLong(), in.varLong()));
+        if (member.leads()) out.varLong(reserve(in.text(), in.varLong(), in.varLong()));
         return new Packet(Kind.PERMIT_REPLY, out.toBytes());
     }
 
