@@ -18,6 +18,8 @@
     <module>root-raft</module>
     <module>proxy</module>
     <module>relay</module>
+    <module>client</module>
+    <module>embedded</module>
     <module>ops</module>
     <module>system-test</module>
     <module>bench</module>
@@ -75,6 +77,16 @@
       <dependency>
         <groupId>dev.cinnabar</groupId>
         <artifactId>cinnabar-relay</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.cinnabar</groupId>
+        <artifactId>cinnabar-client</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.cinnabar</groupId>
+        <artifactId>cinnabar-embedded</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -203,6 +215,10 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-install-plugin</artifactId>
+          <version>3.2.0</version>
         </plugin>
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>

@@ -16,6 +16,10 @@
       <artifactId>cinnabar-ops</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.cinnabar</groupId>
+      <artifactId>cinnabar-embedded</artifactId>
+    </dependency>
+    <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
     </dependency>
