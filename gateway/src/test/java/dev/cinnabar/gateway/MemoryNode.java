@@ -130,11 +130,7 @@ public final class MemoryNode implements Node, Reads, Writes {
         var items = new ArrayList<Item>();
         for (Key key : keys) {
             Stored found = data.get(key);
-            items.add(
-                    found == null
-                            ? null
-                            : new Item(
-                                    key, found.entry().version(), found.entry().flags(), found.value(), Tier.L2));
+            items.add(found == null ? null : Item.of(key, found.entry(), found.value(), Tier.L2));
         }
         return new ReadResult(DATABASE, index, items);
     }

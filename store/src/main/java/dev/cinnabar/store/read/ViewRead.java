@@ -24,6 +24,8 @@ import org.jspecify.annotations.Nullable;
  * the values take to arrive, and whatever is written meanwhile, they are those of one index.
  */
 final class ViewRead {
+    private record Wanted(int place, byte @Nullable [] valueInMemory) {}
+
     private final List<Key> keys;
     private final MemoryTier memory;
     private final Head head;
@@ -35,7 +37,7 @@ final class ViewRead {
     private final List<Entry> entries = new ArrayList<>();
     private long bytes;
 
-    /** Looks every key up, in memory or else in the directory. */
+    /** Looks every key up in memory and, unless it is absent there, in the directory. */
     ViewRead(View view, MemoryTier memory, List<Key> keys) {
         this.keys = keys;
         this.memory = memory;
@@ -62,7 +64,7 @@ final class ViewRead {
             Key key = keys.get(places.get(i));
             Entry entry = entries.get(i);
             Found found = loaded.get(i);
-            items[places.get(i)] = new Item(key, entry.version(), entry.flags(), found.bytes(), found.tier());
+            items[places.get(i)] = Item.of(key, entry, found.bytes(), found.tier());
             memory.fill(key, new Held(entry.version(), entry.flags(), found.bytes()), serial);
         }
         for (Item item : items) {
@@ -72,34 +74,41 @@ final class ViewRead {
         return new ReadResult(head.database(), head.index(), Arrays.asList(items));
     }
 
-    /** Returns the places of the keys that memory knows nothing of. */
-    private List<Integer> takeFromMemory() {
-        var unknown = new ArrayList<Integer>();
+    /** Returns every key that may be present. Memory holds no deadlines, so each needs its entry. */
+    private List<Wanted> takeFromMemory() {
+        var wanted = new ArrayList<Wanted>();
+        long copied = 0;
         for (int place = 0; place < keys.size(); place++) {
             // Copies made here come before the read is charged to the budget, so they are kept few.
-            Held held = bytes < Limits.VALUE_BYTES_MAX * 4L ? memory.get(keys.get(place), serial) : null;
+            Held held = copied < Limits.VALUE_BYTES_MAX * 4L ? memory.get(keys.get(place), serial) : null;
             if (held == null) {
-                unknown.add(place);
+                wanted.add(new Wanted(place, null));
             } else if (!held.isAbsent()) {
-                items[place] = new Item(keys.get(place), held.version(), held.flags(), held.value(), Tier.L1);
-                bytes += held.value().length;
+                wanted.add(new Wanted(place, held.value()));
+                copied += held.value().length;
             }
         }
-        return unknown;
+        return wanted;
     }
 
-    private void lookUp(View view, List<Integer> unknown) {
-        var wanted = new ArrayList<Key>(unknown.size());
-        for (int place : unknown) wanted.add(keys.get(place));
-        List<@Nullable Entry> found = view.entries(wanted);
-        for (int i = 0; i < unknown.size(); i++) {
+    private void lookUp(View view, List<Wanted> wanted) {
+        var wantedKeys = new ArrayList<Key>(wanted.size());
+        for (Wanted one : wanted) wantedKeys.add(keys.get(one.place()));
+        List<@Nullable Entry> found = view.entries(wantedKeys);
+        for (int i = 0; i < wanted.size(); i++) {
             Entry entry = found.get(i);
             if (entry == null) {
-                memory.fill(wanted.get(i), Held.ABSENT, serial);
+                memory.fill(wantedKeys.get(i), Held.ABSENT, serial);
+                continue;
+            }
+            bytes += entry.length();
+            int place = wanted.get(i).place();
+            byte[] value = wanted.get(i).valueInMemory();
+            if (value != null) {
+                items[place] = Item.of(keys.get(place), entry, value, Tier.L1);
             } else {
-                places.add(unknown.get(i));
+                places.add(place);
                 entries.add(entry);
-                bytes += entry.length();
             }
         }
         if (bytes > Limits.REPLY_BYTES_MAX) {

@@ -105,6 +105,15 @@ class StoreReadsTest {
     }
 
     @Test
+    void anItemHasItsDeadlineAlsoWhenItsValueComesFromMemory() {
+        commit(store, Op.Put.of(Key.of("a"), "1".getBytes(UTF_8), 0, 12_345));
+        assertThat(read("a").join().items().get(0).deadlineMillis()).isEqualTo(12_345);
+
+        source = (view, refs, keep) -> failedFuture(new CinnabarException(ErrorCode.UNAVAILABLE, "cut off"));
+        assertThat(read("a").join().items().get(0).deadlineMillis()).isEqualTo(12_345);
+    }
+
+    @Test
     void aValueThatCannotBeLoadedFailsTheWholeRead() {
         commit(store, put("a", "1"));
         source = (view, refs, keep) -> failedFuture(new CinnabarException(ErrorCode.UNAVAILABLE, "cut off"));
