@@ -14,6 +14,9 @@ public final class Limits {
     public static final int READ_KEYS_MAX = 10_000;
     /** A reply is whole before its first byte is sent, because an error must never look like a miss. */
     public static final int REPLY_BYTES_MAX = 64 << 20;
+    /** A larger value is left out of a watch's events, so that one write cannot flood thousands of watchers. */
+    public static final int WATCH_VALUE_BYTES_MAX = 64 << 10;
+
     /** The name of a node, site or producer, in UTF-8: room for any host name. */
     public static final int NAME_BYTES_MAX = 255;
 

@@ -21,6 +21,7 @@ import dev.cinnabar.core.read.HitSink;
 import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.KeySlices;
 import dev.cinnabar.core.read.ListRequest;
+import dev.cinnabar.core.read.Log;
 import dev.cinnabar.core.read.Page;
 import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.ReadResult;
@@ -100,6 +101,11 @@ public final class MemoryNode implements Node, Reads, Writes {
         inMemory = data.values().toArray(Stored[]::new);
         if (changed) reached(++index).complete(null);
         return completedFuture(new WriteResult(DATABASE, index, changed));
+    }
+
+    @Override
+    public Log log() {
+        throw new UnsupportedOperationException("watches are tested on real nodes");
     }
 
     @Override

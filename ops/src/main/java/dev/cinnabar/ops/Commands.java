@@ -15,6 +15,7 @@ import dev.cinnabar.ops.client.StatusCommand;
 import dev.cinnabar.ops.client.UsageCommand;
 import dev.cinnabar.ops.client.VerifyCommand;
 import dev.cinnabar.ops.client.WaitCommand;
+import dev.cinnabar.ops.client.WatchCommand;
 import dev.cinnabar.ops.node.BootstrapCommand;
 import dev.cinnabar.ops.node.DevCommand;
 import dev.cinnabar.ops.node.MigrateCommand;
@@ -44,6 +45,7 @@ final class Commands {
             "get",
             "del",
             "list",
+            "watch",
             "import",
             "export",
             "status",
@@ -108,6 +110,7 @@ final class Commands {
             case "get" -> new GetCommand(terminal);
             case "del" -> new DeleteCommand(terminal);
             case "list" -> new ListCommand(terminal);
+            case "watch" -> new WatchCommand(terminal);
             case "import" -> new ImportCommand(terminal);
             case "export" -> new ExportCommand(terminal);
             case "status" -> new StatusCommand(terminal);

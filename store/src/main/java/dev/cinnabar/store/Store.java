@@ -4,6 +4,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.memory.MemoryTier;
@@ -36,8 +37,8 @@ public final class Store implements AutoCloseable {
     /** Hears of every new head, in order, on the writing thread, so it must not block. */
     @FunctionalInterface
     public interface Listener {
-        /** {@code records} are the encoded transactions that led here; none if the whole state was replaced. */
-        void advanced(Head head, List<byte[]> records);
+        /** {@code records} are the transactions that led here; none if the whole state was replaced. */
+        void advanced(Head head, List<LogRecord> records);
     }
 
     private final Contents contents;
@@ -75,6 +76,15 @@ public final class Store implements AutoCloseable {
 
     public void addListener(Listener listener) {
         listeners.add(listener);
+    }
+
+    /** Likewise, but it first hears of the present head, if there is one, so it misses nothing. */
+    public void follow(Listener listener) {
+        write(() -> {
+            Head head = head();
+            if (head != null) listener.advanced(head, List.of());
+            addListener(listener);
+        });
     }
 
     /**

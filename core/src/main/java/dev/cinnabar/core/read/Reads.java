@@ -1,7 +1,9 @@
 package dev.cinnabar.core.read;
 
+import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.Limits;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -36,6 +38,8 @@ public interface Reads {
 
     /** Completes once this node has applied everything that was committed before the call. */
     CompletableFuture<Void> awaitConsistent(Duration timeout);
+
+    Log log();
 
     /** Null until the node has its first full copy. */
     @Nullable

@@ -9,6 +9,7 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
 import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.RecvByteBufAllocator;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
@@ -63,6 +64,11 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     private boolean finishing;
     /** Why input was thrown away, until the client has been told. */
     private @Nullable CinnabarException lostInput;
+    /** What is writing to this connection, until it ends. */
+    private @Nullable Sequel sequel;
+
+    private long reads;
+    private long keysRead;
 
     protected Connection(Channel channel, ConnectionMeters meters) {
         this.channel = channel;
@@ -103,6 +109,20 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         finishing = true;
     }
 
+    /** Counts a read that was answered. */
+    protected final void served(int keys) {
+        reads++;
+        keysRead += keys;
+    }
+
+    /** Counts a request that does not follow the protocol. {@code detail} may be logged, and may hold any text. */
+    protected final void malformed(Malformed cause, String detail) {
+        meters.malformed.add(
+                cause,
+                detail,
+                () -> "%s, after %d reads of %d keys".formatted(channel.remoteAddress(), reads, keysRead));
+    }
+
     /** Fails if a reply of this size may not be given to {@link #send} now. */
     protected static void requireRoomToSend(int bytes) {
         if (bytes > Budget.SMALL_BYTES_MAX) Budget.REPLIES.requireRoom(bytes);
@@ -110,7 +130,12 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
 
     /** Sends bytes now. If the socket takes them all, as it nearly always does, no shared state is touched. */
     protected final void send(byte[] bytes, int length) {
-        context.writeAndFlush(context.alloc().directBuffer(length).writeBytes(bytes, 0, length), context.voidPromise());
+        send(context.alloc().directBuffer(length).writeBytes(bytes, 0, length));
+    }
+
+    private void send(ByteBuf bytes) {
+        int length = bytes.readableBytes();
+        context.writeAndFlush(bytes, context.voidPromise());
         stall.progressed();
         if (StallWatch.unsentBytes(channel) > 0) holdUntilSent(Budget.REPLIES.claim(), length);
     }
@@ -179,6 +204,11 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         if (StallWatch.unsentBytes(channel) > 0) holdUntilSent(rendered.claim(), bytes);
         else rendered.claim().release();
         answering = false;
+        sequel = channel.isActive() ? rendered.sequel() : null;
+        if (sequel != null) {
+            finishing = true;
+            sequel.start(new Handle());
+        }
         resume();
     }
 
@@ -197,6 +227,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
                 unsentReplies--;
                 stall.progressed();
                 resume();
+                if (sequel != null && unsentReplies == 0) sequel.drained();
             });
         });
     }
@@ -272,13 +303,18 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
             close();
             return;
         }
-        if (!busy && finishing) endOutput();
+        boolean ended = finishing && sequel == null;
+        if (!busy && ended) endOutput();
         boolean read = !busy || (backlog.isEmpty() && lostInput == null);
         if (read != reading) {
             reading = read;
             channel.config().setAutoRead(read);
         }
-        stall.setWaiting(unsentReplies > 0 || (!busy && (finishing || !backlog.isEmpty() || isMidRequest())));
+        stall.setWaiting(unsentReplies > 0 || (!busy && (ended || (!finishing && awaitsInput()))));
+    }
+
+    private boolean awaitsInput() {
+        return !backlog.isEmpty() || isMidRequest();
     }
 
     /** Closing a socket with unread input resets it, and the last reply may be lost; so the client closes first. */
@@ -312,6 +348,9 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         abandonRequest();
         stall.stop();
         meters.closed();
+        Sequel last = sequel;
+        sequel = null;
+        if (last != null) last.closed();
     }
 
     private void onStall() {
@@ -327,5 +366,39 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     private void close() {
         finishing = true;
         channel.close();
+    }
+
+    private final class Handle implements Outlet {
+        @Override
+        public EventLoop loop() {
+            return channel.eventLoop();
+        }
+
+        @Override
+        public boolean send(byte[]... parts) {
+            int length = 0;
+            for (byte[] part : parts) length += part.length;
+            if (length > Budget.SMALL_BYTES_MAX && !Budget.REPLIES.hasRoom(length)) {
+                meters.overloaded.increment();
+                close();
+            }
+            if (!channel.isActive()) return false;
+            ByteBuf bytes = context.alloc().directBuffer(length);
+            for (byte[] part : parts) bytes.writeBytes(part);
+            Connection.this.send(bytes);
+            if (unsentReplies > 0) stall.setWaiting(true);
+            return unsentReplies == 0 && channel.isActive();
+        }
+
+        @Override
+        public void end() {
+            sequel = null;
+            resume();
+        }
+
+        @Override
+        public void abort() {
+            close();
+        }
     }
 }

@@ -12,6 +12,7 @@ public final class ConnectionMeters {
     private final AtomicLong accepted = new AtomicLong();
     final Counter stalled;
     final Counter overloaded;
+    final Complaints malformed;
 
     public ConnectionMeters(MeterRegistry meters, String protocol) {
         Gauge.builder("cinnabar.client.connections", open, AtomicLong::get)
@@ -24,6 +25,7 @@ public final class ConnectionMeters {
                 .register(meters);
         stalled = dropped(meters, protocol, "stalled");
         overloaded = dropped(meters, protocol, "overloaded");
+        malformed = new Complaints(meters, protocol);
         Budget.REQUESTS.report(meters);
         Budget.REPLIES.report(meters);
     }

@@ -10,6 +10,7 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A reply's bytes in pooled buffers, paid for from the reply budget before they are allocated. */
 final class RenderedReply extends OutputStream {
@@ -57,6 +58,11 @@ final class RenderedReply extends OutputStream {
         if (!opening.isEmpty()) context.write(ByteBufUtil.writeAscii(allocator, opening), context.voidPromise());
         for (ByteBuf chunk : chunks) context.write(chunk, context.voidPromise());
         return opening.length() + allocatedBytes;
+    }
+
+    @Nullable
+    Sequel sequel() {
+        return reply.sequel();
     }
 
     Budget.Claim claim() {

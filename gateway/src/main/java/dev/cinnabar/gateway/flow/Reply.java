@@ -2,6 +2,7 @@ package dev.cinnabar.gateway.flow;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
 
 /** An answer that has been decided but not yet turned into bytes. */
 public interface Reply {
@@ -14,5 +15,10 @@ public interface Reply {
     /** Called on the event loop as the reply leaves. Returns what goes before its {@code writtenBytes}. */
     default String open(long writtenBytes) {
         return "";
+    }
+
+    /** What takes over the connection after this reply, or null. No further request is then served. */
+    default @Nullable Sequel sequel() {
+        return null;
     }
 }

@@ -1,6 +1,7 @@
 package dev.cinnabar.gateway.http;
 
 import dev.cinnabar.gateway.flow.Reply;
+import dev.cinnabar.gateway.flow.Sequel;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -65,6 +66,12 @@ final class Exchange {
                 timers.record(route, response.status().code(), System.nanoTime() - startNanos);
                 return head(response, headOnly ? response.expectedBytes() : writtenBytes);
             }
+
+            @Override
+            public @Nullable Sequel sequel() {
+                Sequel body = response.sequel();
+                return body == null || http10 ? body : new Chunked(body);
+            }
         };
     }
 
@@ -72,7 +79,10 @@ final class Exchange {
         HttpResponseStatus status = response.status();
         var head = new StringBuilder(256).append("HTTP/1.1 ").append(status.code());
         head.append(' ').append(status.reasonPhrase()).append("\r\n").append(response.headers());
-        if (!status.equals(HttpResponseStatus.NOT_MODIFIED)) {
+        if (response.sequel() != null) {
+            keepAlive = false;
+            if (!http10) head.append("Transfer-Encoding: chunked\r\n");
+        } else if (!status.equals(HttpResponseStatus.NOT_MODIFIED)) {
             head.append("Content-Length: ").append(contentBytes).append("\r\n");
         }
         if (!keepAlive) head.append("Connection: close\r\n");

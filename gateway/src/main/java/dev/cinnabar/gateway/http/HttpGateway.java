@@ -21,7 +21,7 @@ public final class HttpGateway {
 
     /** {@code prometheusText} is called for each scrape of {@code /metrics}, never on an event loop. */
     public HttpGateway(Node node, AccessPolicy policy, MeterRegistry meters, Supplier<String> prometheusText) {
-        routes = new Routes(node, prometheusText);
+        routes = new Routes(node, meters, prometheusText);
         gate = new Gate(
                 policy, node.administration().map(Administration::producers).orElse(null));
         connections = new ConnectionMeters(meters, "http");

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Durations;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.gateway.json.Names;
 import java.time.Duration;
@@ -61,6 +62,15 @@ final class Query {
         } catch (IllegalArgumentException e) {
             throw invalid(base64Name, "is not base64");
         }
+    }
+
+    /** Of keys; empty if none is given. */
+    byte[] prefix() {
+        byte[] prefix = bytes("prefix");
+        if (prefix.length <= Limits.KEY_BYTES_MAX) return prefix;
+        throw new CinnabarException(
+                ErrorCode.BAD_REQUEST,
+                "the prefix is longer than any key; use at most " + Limits.KEY_BYTES_MAX + " bytes");
     }
 
     long number(String name, long min, long max, long otherwise) {

@@ -54,12 +54,7 @@ final class ReadEndpoints {
 
     CompletableFuture<Response> list(Request request) {
         Query query = request.query();
-        byte[] prefix = query.bytes("prefix");
-        if (prefix.length > Limits.KEY_BYTES_MAX) {
-            throw new CinnabarException(
-                    ErrorCode.BAD_REQUEST,
-                    "the prefix is longer than any key; use at most " + Limits.KEY_BYTES_MAX + " bytes");
-        }
+        byte[] prefix = query.prefix();
         int limit = (int) query.number("limit", 1, Limits.READ_KEYS_MAX, PAGE_ITEMS_DEFAULT);
         String cursor = query.text("cursor");
         var wanted = new ListRequest(

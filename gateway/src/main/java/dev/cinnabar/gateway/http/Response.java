@@ -3,12 +3,14 @@ package dev.cinnabar.gateway.http;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.gateway.flow.Sequel;
 import dev.cinnabar.gateway.json.Answers;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Arrays;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,6 +27,7 @@ final class Response {
     private final StringBuilder headers = new StringBuilder(192);
     private final long expectedBytes;
     private final Content content;
+    private @Nullable Sequel sequel;
 
     private Response(HttpResponseStatus status, long expectedBytes, Content content) {
         this.status = status;
@@ -49,6 +52,14 @@ final class Response {
     /** JSON that is written later, off the event loop if it is large. Not for HEAD, which needs the true length. */
     static Response json(long expectedBytes, Content content) {
         return new Response(HttpResponseStatus.OK, expectedBytes, content).typed(JSON);
+    }
+
+    /** A body that {@code sequel} writes for as long as it likes. It is the connection's last. */
+    static Response endless(String type, Sequel sequel) {
+        var response = new Response(HttpResponseStatus.OK, 0, out -> {});
+        response.sequel = sequel;
+        // The second asks a reverse proxy to pass each line on at once.
+        return response.typed(type).header("Cache-Control", "no-store").header("X-Accel-Buffering", "no");
     }
 
     static Response notModified() {
@@ -125,6 +136,11 @@ final class Response {
 
     Content content() {
         return content;
+    }
+
+    @Nullable
+    Sequel sequel() {
+        return sequel;
     }
 
     private Response typed(String type) {

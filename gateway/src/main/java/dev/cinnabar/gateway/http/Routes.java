@@ -14,6 +14,7 @@ import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.node.Node;
+import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.ArrayList;
@@ -34,7 +35,7 @@ final class Routes {
     private final Node node;
     private final Map<String, List<Route>> byPath = new HashMap<>();
 
-    Routes(Node node, Supplier<String> prometheusText) {
+    Routes(Node node, MeterRegistry meters, Supplier<String> prometheusText) {
         this.node = node;
         var reads = new ReadEndpoints(node.reads());
         var monitor = new MonitorEndpoints(node, prometheusText);
@@ -47,6 +48,7 @@ final class Routes {
         }
         add(new Route(POST, "/v1/get", READ, ReadEndpoints.PARAMETERS, JSON_BYTES_MAX, reads::values));
         add(new Route(GET, "/v1/list", READ, ReadEndpoints.LIST_PARAMETERS, 0, reads::list));
+        add(new WatchEndpoint(node.reads(), meters).route());
         new FleetEndpoints(node.fleet())
                 .routes(node.administration().isPresent() ? Route.Access.ADMIN : MONITOR)
                 .forEach(this::add);

@@ -57,9 +57,8 @@ final class WriteEndpoints {
         List<Condition> conditions = EntityTags.conditions(request, key);
         Op put = Op.Put.of(key, request.body().bytes(), flags, Entry.NO_DEADLINE);
         var write = new WriteRequest(conditions, List.of(put));
-        // A space was the plus of a time zone, which nobody escaped.
         String expiresAt = request.query().text("expires_at");
-        Expiry expiry = Expiry.of(request.query().text("ttl"), expiresAt == null ? null : expiresAt.replace(' ', '+'));
+        Expiry expiry = Expiry.of(request.query().text("ttl"), expiresAt == null ? null : withZonePlus(expiresAt));
         return write(request, expiry == null ? write : write.expiring(Map.of(key, expiry)));
     }
 
@@ -79,6 +78,11 @@ final class WriteEndpoints {
     private CompletableFuture<Response> write(Request request, WriteRequest write) {
         return writes.write(write.by(request.author(), idempotencyKey(request)))
                 .thenApply(result -> Response.json(Answers.written(result)).at(result.database(), result.index()));
+    }
+
+    /** A space before a time zone's offset was a plus, which nobody escaped. */
+    private static String withZonePlus(String time) {
+        return time.replaceFirst("(?<=:\\d\\d(?:\\.\\d{1,9})?) {1,2}(?=\\d\\d:?\\d\\d$)", "+");
     }
 
     private static String idempotencyKey(Request request) {

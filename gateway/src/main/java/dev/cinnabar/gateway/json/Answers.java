@@ -98,11 +98,7 @@ public final class Answers {
                 bytesField(json, "key", item.key().bytes());
                 json.writeNumberField("version", item.entry().version());
                 json.writeNumberField("size", item.entry().length());
-                if (item.entry().deadlineMillis() != Entry.NO_DEADLINE) {
-                    json.writeStringField(
-                            "expires_at",
-                            Instant.ofEpochMilli(item.entry().deadlineMillis()).toString());
-                }
+                deadlineField(json, item.entry().deadlineMillis());
                 if (item.value() != null) {
                     json.writeNumberField(
                             "flags", Integer.toUnsignedLong(item.entry().flags()));
@@ -179,6 +175,16 @@ public final class Answers {
         }
     }
 
+    static void deadlineField(JsonGenerator json, long deadlineMillis) throws IOException {
+        if (deadlineMillis == Entry.NO_DEADLINE) return;
+        json.writeStringField("expires_at", Instant.ofEpochMilli(deadlineMillis).toString());
+    }
+
+    /** Closing it leaves {@code out} open. */
+    static JsonGenerator generator(OutputStream out) throws IOException {
+        return JSON.createGenerator(out);
+    }
+
     static byte[] bytes(Fields fields) {
         var out = new ByteArrayOutputStream();
         try {
@@ -190,7 +196,7 @@ public final class Answers {
     }
 
     private static void object(OutputStream out, Fields fields) throws IOException {
-        try (JsonGenerator json = JSON.createGenerator(out)) {
+        try (JsonGenerator json = generator(out)) {
             json.writeStartObject();
             fields.write(json);
             json.writeEndObject();

@@ -166,7 +166,7 @@ class GateTest {
                 .addLast(new HttpConnection(
                         channel,
                         new ConnectionMeters(meters, "http"),
-                        new Routes(node, () -> ""),
+                        new Routes(node, new SimpleMeterRegistry(), () -> ""),
                         new Gate(GUARDED_ROOT, producers),
                         new RequestTimers(meters))));
     }

@@ -49,7 +49,17 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
         return body != null;
     }
 
+    /** Takes the body of a 200 as it arrives. */
+    interface Receiver {
+        void receive(String database, InputStream body) throws IOException;
+    }
+
     Reply send(Remote remote, Duration patience) {
+        return send(remote, patience, null);
+    }
+
+    /** A reply whose body went to {@code receiver} has none. */
+    Reply send(Remote remote, Duration patience, @Nullable Receiver receiver) {
         URI node = remote.url();
         HttpURLConnection http = connect(remote, (int) patience.toMillis());
         try {
@@ -58,6 +68,11 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
             if (status < 0) throw new IOException("it does not speak HTTP");
             if (status == HttpURLConnection.HTTP_UNAUTHORIZED) return new Reply(status, false, challenge(http));
             try (InputStream in = status < 400 ? http.getInputStream() : http.getErrorStream()) {
+                String database = http.getHeaderField("Cinnabar-Database");
+                if (receiver != null && status == 200 && database != null && in != null) {
+                    receiver.receive(database, in);
+                    return new Reply(status, true, new byte[0]);
+                }
                 byte[] answer = in == null ? new byte[0] : in.readNBytes(REPLY_BYTES_MAX);
                 if (answer.length < http.getContentLengthLong()) throw new IOException("the answer was cut short");
                 return new Reply(status, http.getHeaderField("Cinnabar-Index") != null, answer);

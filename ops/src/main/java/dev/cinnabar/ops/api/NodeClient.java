@@ -84,6 +84,36 @@ public final class NodeClient {
         }
     }
 
+    /**
+     * Hands over each transaction under a prefix, until the node says to list again or stays out of reach for the
+     * timeout. A broken connection is resumed after the last whole line.
+     *
+     * @param after a cursor, or null for the node's present
+     */
+    public void watch(byte[] prefix, @Nullable String after, WatchLines.Listener listener) {
+        var lines = new WatchLines(after, listener);
+        String target = "/v1/watch?timeout=" + timeout.toMillis() + "ms&prefix=" + percentEncode(prefix);
+        long deadlineNanos = System.nanoTime() + timeout.toNanos();
+        while (true) {
+            String cursor = lines.cursor();
+            Exchange request =
+                    Exchange.read(cursor == null ? target : target + "&after=" + percentEncode(cursor.getBytes(UTF_8)));
+            long before = lines.count();
+            CinnabarException end;
+            try {
+                Exchange.Reply reply = request.send(remote, timeout.plus(WatchLines.SILENCE_MAX), lines::receive);
+                end = reply.status() == 200 && reply.fromNode()
+                        ? new CinnabarException(ErrorCode.UNAVAILABLE, remote.url() + " ended the watch; try again")
+                        : failure(request, reply);
+            } catch (CinnabarException e) {
+                end = e;
+            }
+            if (lines.count() > before) deadlineNanos = System.nanoTime() + timeout.toNanos();
+            if (lines.count() == 0 || lines.isOver() || !PASSING.contains(end.code()) || !pause(deadlineNanos))
+                throw end;
+        }
+    }
+
     public JsonObject status() {
         return json(STATUS);
     }

@@ -47,6 +47,6 @@ public final class ListCommand extends ClientCommand {
     private static String asLine(byte[] key) {
         String text = RawText.of(key);
         if (RawText.printable(text).equals(text) && !text.startsWith("\"")) return text;
-        return '"' + RawText.printable(text.replace("\\", "\\\\").replace("\"", "\\\"")) + '"';
+        return RawText.quoted(key);
     }
 }

@@ -44,6 +44,11 @@ public final class RawText {
         return true;
     }
 
+    /** In double quotes, on one line, and unlike that of any other bytes. */
+    public static String quoted(byte[] bytes) {
+        return '"' + printable(of(bytes).replace("\\", "\\\\").replace("\"", "\\\"")) + '"';
+    }
+
     /** With all that could move a terminal's cursor, end the line or hide text written as an escape. */
     public static String printable(String text) {
         return printable(text, "");

@@ -6,6 +6,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.replication.wire.Frames;
 import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.store.Store;
@@ -109,9 +110,13 @@ final class LogFeed implements AutoCloseable {
         clear();
     }
 
-    private void advanced(Head head, List<byte[]> records) {
+    private void advanced(Head head, List<LogRecord> records) {
         if (records.isEmpty() || subscribers.isEmpty()) clear();
-        else share(head.database(), head.index() - records.size() + 1, records);
+        else
+            share(
+                    head.database(),
+                    head.index() - records.size() + 1,
+                    records.stream().map(LogRecord::bytes).toList());
         lastIndex.set(head.index());
         subscribers.forEach(Runnable::run);
     }

@@ -11,6 +11,7 @@ import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.read.HitSink;
 import dev.cinnabar.core.read.KeySlices;
 import dev.cinnabar.core.read.ListRequest;
+import dev.cinnabar.core.read.Log;
 import dev.cinnabar.core.read.Page;
 import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.ReadResult;
@@ -38,10 +39,11 @@ public final class StoreReads implements Reads, AutoCloseable {
     private final Executor disk;
     private final ByteBudget budget = ByteBudget.ofHeap();
     private final Cursors cursors = new Cursors();
-    private final ScheduledExecutorService timer = Threads.timer("cursors");
+    private final ScheduledExecutorService timer = Threads.timer("reads");
     private final Listings listings;
     private final IndexWaiters waiters;
     private final ReadCounter counter;
+    private final StoreLog log;
 
     /**
      * @param committedIndex finds an index that is at least that of every write acknowledged before the call
@@ -61,6 +63,8 @@ public final class StoreReads implements Reads, AutoCloseable {
         store.onOtherDatabase(cursors::dropAll);
         waiters = new IndexWaiters(store);
         counter = new ReadCounter(meters);
+        log = new StoreLog(store);
+        Threads.every(timer, Duration.ofSeconds(30), "trim the log's tail", log::trim);
         Threads.every(timer, Duration.ofSeconds(5), "expire cursors", () -> cursors.expire(System.nanoTime()));
     }
 
@@ -111,6 +115,11 @@ public final class StoreReads implements Reads, AutoCloseable {
     }
 
     @Override
+    public Log log() {
+        return log;
+    }
+
+    @Override
     public @Nullable Head head() {
         return store.head();
     }
@@ -123,6 +132,7 @@ public final class StoreReads implements Reads, AutoCloseable {
     @Override
     public void close() {
         Threads.stop(timer);
+        log.close();
         cursors.close();
     }
 

@@ -42,7 +42,7 @@ public final class Draft {
 
     private final Map<ByteBuffer, Optional<byte[]>> notes = new HashMap<>();
     private final List<Change> changes = new ArrayList<>();
-    private final List<byte[]> records = new ArrayList<>();
+    private final List<LogRecord> records = new ArrayList<>();
     private final List<Head> heads = new ArrayList<>();
     private final DatabaseId database;
     private final long historyFrom;
@@ -126,7 +126,7 @@ public final class Draft {
                     .varLong(bytes);
             batch.put(Tables.RETIRED, Tables.indexKey(index), row.toBytes());
         }
-        records.add(record.bytes());
+        records.add(record);
         heads.add(head());
         if (contents.log()) {
             batch.put(Tables.LOG, Tables.indexKey(index), record.bytes());
@@ -163,8 +163,8 @@ public final class Draft {
         return changes;
     }
 
-    /** The encoded records appended, in order. */
-    public List<byte[]> records() {
+    /** The records appended, in order. */
+    public List<LogRecord> records() {
         return records;
     }
 

@@ -1,0 +1,141 @@
+package dev.cinnabar.store.read;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.core.log.Op;
+import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.core.read.Log;
+import dev.cinnabar.store.Store;
+import dev.cinnabar.store.Threads;
+import dev.cinnabar.store.state.Ledger;
+import dev.cinnabar.store.state.View;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutorService;
+import org.jspecify.annotations.Nullable;
+
+/** The {@link Log} of every role: a tail in memory, and behind it the log on disk, where the role keeps one. */
+final class StoreLog implements Log, AutoCloseable {
+    private static final int BATCH_BYTES = 128 << 10;
+    /** All that a proxy can replay. */
+    private static final long ONLY_TAIL_BYTES_MAX = 32 << 20;
+    /** Enough to keep those who keep up away from the disk. */
+    private static final long TAIL_BYTES_MAX = 4 << 20;
+    /** A watcher has one read at a time. */
+    private static final int QUEUE_MAX = 65_536;
+
+    private record Batch(DatabaseId database, long after, List<Transaction> transactions) {}
+
+    private final Store store;
+    private final LogTail tail;
+    /** A thread of its own, so that a crowd that is catching up never queues ahead of reads. */
+    private final ExecutorService disk = Threads.pool("replay", 1, QUEUE_MAX);
+
+    private final List<Runnable> wakes = new CopyOnWriteArrayList<>();
+    /** Asked for again by a crowd that resumes together, and for each part of a transaction too large for one write. */
+    private volatile @Nullable Batch lastRead;
+
+    StoreLog(Store store) {
+        this.store = store;
+        long tailBytes = store.contents().log() ? TAIL_BYTES_MAX : ONLY_TAIL_BYTES_MAX;
+        tail = new LogTail(Math.min(tailBytes, Runtime.getRuntime().maxMemory() / 16), BATCH_BYTES);
+        store.follow(this::advanced);
+    }
+
+    @Override
+    public @Nullable Head head() {
+        return tail.head();
+    }
+
+    @Override
+    public void requireAfter(DatabaseId database, long index) {
+        Ledger ledger = store.ledger();
+        if (ledger == null || store.isWithheld()) throw Store.noState();
+        require(ledger, database, index);
+    }
+
+    @Override
+    public @Nullable List<Transaction> recent(DatabaseId database, long index, long through) {
+        return store.isWithheld() ? null : tail.after(database, index, through);
+    }
+
+    @Override
+    public CompletableFuture<List<Transaction>> read(DatabaseId database, long index) {
+        return Threads.supply(disk, () -> {
+            requireAfter(database, index);
+            List<Transaction> recent = recent(database, index, Long.MAX_VALUE);
+            return recent != null ? recent : readDisk(database, index);
+        });
+    }
+
+    @Override
+    public void onAdvance(Runnable wake) {
+        wakes.add(wake);
+    }
+
+    /** Lets go of a large transaction that has had its time. */
+    void trim() {
+        tail.trim();
+        lastRead = null;
+    }
+
+    @Override
+    public void close() {
+        Threads.stop(disk);
+    }
+
+    private List<Transaction> readDisk(DatabaseId database, long index) {
+        Batch last = lastRead;
+        if (last != null && last.after() == index && last.database().equals(database)) return last.transactions();
+        try (View view = store.view()) {
+            require(view.ledger(), database, index);
+            if (index + 1 < view.ledger().logFrom()) throw gone(index);
+            List<Transaction> transactions = view.logAfter(index, BATCH_BYTES).stream()
+                    .map(bytes -> forWatchers(LogRecord.decode(bytes)))
+                    .toList();
+            lastRead = new Batch(database, index, transactions);
+            return transactions;
+        }
+    }
+
+    private void require(Ledger ledger, DatabaseId database, long index) {
+        DatabaseId held = ledger.head().database();
+        if (!held.equals(database)) {
+            throw new CinnabarException(
+                    ErrorCode.WRONG_DATABASE,
+                    "this node serves database %s, not %s; forget the other's indexes and list again"
+                            .formatted(held, database));
+        }
+        if (index + 1 < ledger.logFrom() && !tail.covers(database, index)) throw gone(index);
+    }
+
+    private static CinnabarException gone(long index) {
+        return new CinnabarException(
+                ErrorCode.GONE,
+                "this node no longer has the transactions after index %d; list again and watch from the listing's index"
+                        .formatted(index));
+    }
+
+    private void advanced(Head head, List<LogRecord> records) {
+        var transactions = new ArrayList<Transaction>(records.size());
+        for (LogRecord record : records) transactions.add(forWatchers(record));
+        tail.add(head, transactions);
+        wakes.forEach(Runnable::run);
+    }
+
+    private static Transaction forWatchers(LogRecord record) {
+        Transaction whole = record.transaction();
+        if (record.bytes().length <= Limits.WATCH_VALUE_BYTES_MAX) return whole;
+        var ops = new ArrayList<>(whole.ops());
+        ops.replaceAll(op -> op instanceof Op.Put put && put.length() > Limits.WATCH_VALUE_BYTES_MAX
+                ? new Op.Put(put.key(), put.flags(), put.deadlineMillis(), put.length(), put.digest(), null)
+                : op);
+        return new Transaction(whole.index(), whole.timeMillis(), whole.producer(), ops, whole.logHash());
+    }
+}
