@@ -22,7 +22,6 @@ final class Watch implements AutoCloseable {
     private final BufferedReader in;
 
     Watch(NodeProcess node, String query) throws IOException {
-        socket.setReceiveBufferSize(16 << 10);
         socket.setSoTimeout((int) Sandbox.PATIENCE.toMillis());
         socket.connect(new InetSocketAddress(
                 node.http().address().host(), node.http().address().port()));

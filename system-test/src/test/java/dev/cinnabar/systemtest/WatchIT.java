@@ -185,7 +185,7 @@ class WatchIT {
         lasting.awaitOutput("delete");
         lasting.kill();
         assertThat(lasting.out())
-                .isEqualTo("%d put \"cli/a\" \"one\\ntwo\"\n%d delete \"cli/a\"\n".formatted(start + 1, start + 2));
+                .isEqualTo("%d put \"cli/a\" \"one\\u000atwo\"\n%d delete \"cli/a\"\n".formatted(start + 1, start + 2));
         Outcome ended = gapped.awaitExit(Sandbox.PATIENCE);
         assertThat(ended.status()).isEqualTo(1);
         assertThat(ended.err()).contains("list again");
