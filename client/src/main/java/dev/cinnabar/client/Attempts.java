@@ -51,10 +51,9 @@ final class Attempts {
         long leftNanos = deadlineNanos - atNanos;
         if (leftNanos <= 0) return null;
         long patienceNanos = PATIENCE_FIRST_NANOS << Math.min(tries[chosen], 10);
-        return new Next(
-                chosen,
-                atNanos,
-                atNanos + (open == 1 ? leftNanos : Math.min(patienceNanos, leftNanos / 2 + BACKOFF_FIRST_NANOS)));
+        // Half of what is left stays for the others, until it is too little to be worth sharing.
+        boolean alone = open == 1 || leftNanos < 2 * BACKOFF_FIRST_NANOS;
+        return new Next(chosen, atNanos, atNanos + (alone ? leftNanos : Math.min(patienceNanos, leftNanos / 2)));
     }
 
     /** {@code jitter}, from 0 to 1, keeps a fleet of clients from coming back in step. */

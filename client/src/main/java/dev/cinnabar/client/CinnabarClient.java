@@ -187,7 +187,7 @@ public final class CinnabarClient implements KeyReader, AutoCloseable {
         return watch;
     }
 
-    /** Ends this client's watches. Later calls fail with {@code CLOSED}. */
+    /** Ends this client's watches. Later calls fail with {@code CLOSED}. The JDK closes idle connections in its own time. */
     @Override
     public void close() {
         transport.close();

@@ -1,7 +1,6 @@
 package dev.cinnabar.client;
 
 import dev.cinnabar.core.Text;
-import java.util.regex.Pattern;
 
 /**
  * A point in one database's history. An index means nothing without its database, whose id changes at each restore.
@@ -10,10 +9,10 @@ import java.util.regex.Pattern;
  * @param index the last transaction included
  */
 public record Position(String database, long index) {
-    private static final Pattern DATABASE = Pattern.compile("[0-9a-f]{32}");
+    private static final int DATABASE_DIGITS = 32;
 
     public Position {
-        if (!DATABASE.matcher(database).matches()) {
+        if (!isDatabase(database)) {
             throw new IllegalArgumentException(
                     Text.quote(database) + " is no database id; use the 32 digits of a position that a node gave");
         }
@@ -23,5 +22,14 @@ public record Position(String database, long index) {
     /** Whether this is {@code other}, or comes after it in the same database. */
     public boolean includes(Position other) {
         return index >= other.index && database.equals(other.database);
+    }
+
+    /** Without a regular expression, since a reader in the process makes a position for each multi-get. */
+    private static boolean isDatabase(String text) {
+        for (int at = 0; at < text.length(); at++) {
+            char digit = text.charAt(at);
+            if ((digit < '0' || digit > '9') && (digit < 'a' || digit > 'f')) return false;
+        }
+        return text.length() == DATABASE_DIGITS;
     }
 }

@@ -66,7 +66,7 @@ public final class Watch implements AutoCloseable {
             Connection open = connection;
             if (open != null) {
                 try {
-                    return receive(open, SILENCE_NANOS);
+                    return follow(open);
                 } catch (Failure failure) {
                     if (failure.remedy == Failure.Remedy.NONE) throw failure;
                     open.node().failed();
@@ -102,6 +102,23 @@ public final class Watch implements AutoCloseable {
         return receive(opened, deadline.leftNanos());
     }
 
+    /** A node that is cut off repeats its last index. It is left if the client has known of a later one since before. */
+    private Changes follow(Connection open) throws Failure {
+        Position before = position;
+        Position known = session.demand(Freshness.recent());
+        Changes changes = receive(open, SILENCE_NANOS);
+        if (nodes.size() > 1 && position.equals(before) && known != null && !position.includes(known)) {
+            open.node().failed();
+            drop(open);
+        }
+        return changes;
+    }
+
+    private void drop(Connection open) {
+        connection = null;
+        open.body().close();
+    }
+
     private Changes receive(Connection from, long silenceNanos) throws Failure {
         Failure failure;
         try {
@@ -115,8 +132,7 @@ public final class Watch implements AutoCloseable {
         } catch (InterruptedException e) {
             failure = Failure.interrupted(Code.UNAVAILABLE);
         }
-        connection = null;
-        from.body().close();
+        drop(from);
         throw failure;
     }
 
