@@ -2,6 +2,7 @@ package dev.cinnabar.ops;
 
 import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.client.BackupCommand;
+import dev.cinnabar.ops.client.ClientsCommand;
 import dev.cinnabar.ops.client.DeleteCommand;
 import dev.cinnabar.ops.client.ExportCommand;
 import dev.cinnabar.ops.client.FeatureCommand;
@@ -49,6 +50,7 @@ final class Commands {
             "import",
             "export",
             "status",
+            "clients",
             "wait",
             "verify",
             "producer",
@@ -114,6 +116,7 @@ final class Commands {
             case "import" -> new ImportCommand(terminal);
             case "export" -> new ExportCommand(terminal);
             case "status" -> new StatusCommand(terminal);
+            case "clients" -> new ClientsCommand(terminal);
             case "producer" -> new ProducerCommand(terminal);
             case "usage" -> new UsageCommand(terminal);
             case "member" -> new MemberCommand(terminal);

@@ -26,6 +26,7 @@ final class RouteRules {
             entry("GET /readyz", Rule.ANYONE),
             entry("GET /metrics", Rule.READER),
             entry("GET /v1/status", Rule.READER),
+            entry("GET /v1/clients", Rule.READER),
             entry("GET /v1/kv/{key}", Rule.READER),
             entry("POST /v1/get", Rule.READER),
             entry("GET /v1/list", Rule.READER),

@@ -3,6 +3,7 @@ package dev.cinnabar.gateway.flow;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.gateway.clients.Visit;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -50,6 +51,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     private final Channel channel;
     private final ConnectionMeters meters;
     private final StallWatch stall;
+    private final Visit visit;
     private final Backlog backlog = new Backlog();
 
     @SuppressWarnings("NullAway.Init") // Netty calls handlerAdded before anything else.
@@ -67,13 +69,11 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     /** What is writing to this connection, until it ends. */
     private @Nullable Sequel sequel;
 
-    private long reads;
-    private long keysRead;
-
     protected Connection(Channel channel, ConnectionMeters meters) {
         this.channel = channel;
         this.meters = meters;
         this.stall = new StallWatch(channel, this::onStall);
+        this.visit = Visit.of(channel);
     }
 
     /**
@@ -109,18 +109,15 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         finishing = true;
     }
 
-    /** Counts a read that was answered. */
+    /** Counts a request that was answered, and the keys that it read. */
     protected final void served(int keys) {
-        reads++;
-        keysRead += keys;
+        visit.served(keys);
     }
 
     /** Counts a request that does not follow the protocol. {@code detail} may be logged, and may hold any text. */
     protected final void malformed(Malformed cause, String detail) {
-        meters.malformed.add(
-                cause,
-                detail,
-                () -> "%s, after %d reads of %d keys".formatted(channel.remoteAddress(), reads, keysRead));
+        visit.sentMalformed();
+        meters.malformed.add(cause, detail, () -> visit.client().toString());
     }
 
     /** Fails if a reply of this size may not be given to {@link #send} now. */
@@ -254,6 +251,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         channel.config().setRecvByteBufAllocator(ONE_READ);
         channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
         meters.opened();
+        if (!visit.identified().isDone()) pauseUntil(visit.identified(), () -> {});
     }
 
     @Override

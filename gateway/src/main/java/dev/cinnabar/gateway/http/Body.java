@@ -11,7 +11,7 @@ import java.util.ArrayDeque;
  * A request's body, paid for from the request budget as it arrives and until the request has been
  * served. It is kept in small pieces, so a large one needs no large array, and it can be read once.
  */
-final class Body {
+public final class Body {
     static final long UNKNOWN_LENGTH = -1;
 
     private static final int PIECE_BYTES = 16 << 10;
@@ -43,11 +43,11 @@ final class Body {
         }
     }
 
-    int length() {
+    public int length() {
         return length;
     }
 
-    byte[] bytes() {
+    public byte[] bytes() {
         if (pieces.size() == 1 && roomInLastPiece == 0) return pieces.remove();
         var bytes = new byte[length];
         for (int at = 0; at < length; at += PIECE_BYTES) {
@@ -81,7 +81,7 @@ final class Body {
     }
 
     /** Pays for the parsed request, where that is larger than its body: one of many short keys is. */
-    void holdAtLeast(long bytes) {
+    public void holdAtLeast(long bytes) {
         if (bytes > claim.bytes()) claim.resize(bytes);
     }
 

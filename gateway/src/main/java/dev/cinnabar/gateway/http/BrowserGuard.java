@@ -42,6 +42,11 @@ final class BrowserGuard {
         return own ? null : "another site's page may not use this node; type the address into the browser instead";
     }
 
+    /** A link or an image can make a browser send a GET that has neither mark, but not one that hides its maker. */
+    static boolean isBrowser(HttpHeaders headers) {
+        return headers.get(HttpHeaderNames.USER_AGENT, "").startsWith("Mozilla/");
+    }
+
     private boolean answersTo(String host) {
         if (hosts == null || isAddress(host)) return true;
         int colon = host.indexOf(':');

@@ -9,6 +9,7 @@ import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** What a response must know of its request in order to go on the wire. */
@@ -49,7 +50,8 @@ final class Exchange {
         keepAlive = false;
     }
 
-    Reply reply(Response response) {
+    /** {@code served} is told the response's keys as it leaves, on the event loop. */
+    Reply reply(Response response, IntConsumer served) {
         return new Reply() {
             @Override
             public long expectedBytes() {
@@ -63,6 +65,7 @@ final class Exchange {
 
             @Override
             public String open(long writtenBytes) {
+                served.accept(response.keys());
                 timers.record(route, response.status().code(), System.nanoTime() - startNanos);
                 return head(response, headOnly ? response.expectedBytes() : writtenBytes);
             }

@@ -11,6 +11,7 @@ import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.write.Author;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
@@ -46,6 +47,12 @@ final class Gate {
         String objection = browsers.objection(headers);
         if (objection != null) return failedFuture(new CinnabarException(ErrorCode.FORBIDDEN, objection));
         if (route == null) return ANYONE;
+        if (route.access() == Route.Access.WRITE
+                && route.method().equals(HttpMethod.GET)
+                && BrowserGuard.isBrowser(headers)) {
+            return failedFuture(
+                    new CinnabarException(ErrorCode.FORBIDDEN, "a browser may not write with GET; use POST"));
+        }
         String token = token(headers);
         return switch (route.access()) {
             case PROBE -> ANYONE;

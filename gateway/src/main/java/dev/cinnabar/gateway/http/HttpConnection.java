@@ -12,10 +12,12 @@ import dev.cinnabar.core.write.Author;
 import dev.cinnabar.gateway.flow.Budget;
 import dev.cinnabar.gateway.flow.Connection;
 import dev.cinnabar.gateway.flow.ConnectionMeters;
+import dev.cinnabar.gateway.flow.Malformed;
 import dev.cinnabar.gateway.flow.Workers;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.handler.codec.TooLongFrameException;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpObject;
@@ -42,7 +44,7 @@ final class HttpConnection extends Connection {
     /** A decoder keeps a buffer as long as the longest line it has seen, so it is replaced after a long head. */
     private static final int ORDINARY_HEAD_BYTES_MAX = 1 << 10;
 
-    private final Routes routes;
+    private final Dialect dialect;
     private final Gate gate;
     private final ClientCertificate certificate;
     private final RequestTimers timers;
@@ -59,9 +61,9 @@ final class HttpConnection extends Connection {
     /** The request at the gate has no body, so its end came with its head. */
     private boolean endedAtGate;
 
-    HttpConnection(Channel channel, ConnectionMeters meters, Routes routes, Gate gate, RequestTimers timers) {
+    HttpConnection(Channel channel, ConnectionMeters meters, Dialect dialect, Gate gate, RequestTimers timers) {
         super(channel, meters);
-        this.routes = routes;
+        this.dialect = dialect;
         this.gate = gate;
         this.certificate = new ClientCertificate(channel);
         this.timers = timers;
@@ -75,6 +77,11 @@ final class HttpConnection extends Connection {
             if (!isMidRequest() && (bytes[start] == '\r' || bytes[start] == '\n')) {
                 input.skipBytes(1); // Some clients add a line end after a body. It starts no request.
                 continue;
+            }
+            if (!isMidRequest() && bytes[start] < 0) {
+                // The decoder would wait for the end of a line, which a binary protocol need never send.
+                refuseInput(Faults.of(Malformed.BAD_FRAMING, "this port speaks HTTP, and no binary protocol"));
+                break;
             }
             List<Object> parts = decoder.step(context(), input);
             framingBytes += input.readerIndex() - start;
@@ -91,9 +98,10 @@ final class HttpConnection extends Connection {
 
     private void take(HttpObject part) {
         if (part.decoderResult().isFailure()) {
-            String reason = CinnabarException.describe(part.decoderResult().cause());
-            refuseInput(new CinnabarException(
-                    ErrorCode.BAD_REQUEST, "this is not a valid HTTP/1.1 request: " + Text.quote(reason)));
+            Throwable fault = part.decoderResult().cause();
+            refuseInput(Faults.of(
+                    fault instanceof TooLongFrameException ? Malformed.TOO_LARGE : Malformed.BAD_FRAMING,
+                    "this is not a valid HTTP/1.1 request: " + Text.quote(CinnabarException.describe(fault))));
             return;
         }
         if (part instanceof HttpRequest head) begin(head);
@@ -105,13 +113,12 @@ final class HttpConnection extends Connection {
 
     private void begin(HttpRequest head) {
         var target = Target.of(head.uri());
-        Route route = routes.find(head.method(), target.path());
+        Route route = dialect.find(head.method(), target.path());
         var begun = new Exchange(head, route, timers);
         exchange = begun;
         List<String> codings = head.headers().getAll(HttpHeaderNames.TRANSFER_ENCODING);
         if (!codings.isEmpty() && !String.join(",", codings).equalsIgnoreCase("chunked")) {
-            refuseAndClose(
-                    begun, new CinnabarException(ErrorCode.BAD_REQUEST, "the only Transfer-Encoding is chunked"));
+            refuseAndClose(begun, Faults.of(Malformed.BAD_FRAMING, "the only Transfer-Encoding is chunked"));
             return;
         }
         long declaredBytes = codings.isEmpty() ? HttpUtil.getContentLength(head, 0L) : Body.UNKNOWN_LENGTH;
@@ -161,18 +168,21 @@ final class HttpConnection extends Connection {
             CompletableFuture<Author> verdict) {
         try {
             Author author = verdict.join();
-            if (route == null) return routes.refusal(head.method(), target.path());
+            if (route == null) {
+                malformed(Malformed.UNKNOWN_COMMAND, head.method() + " " + target.path());
+                return dialect.refusal(head.method(), target.path());
+            }
             if (!head.headers()
                     .get(HttpHeaderNames.CONTENT_ENCODING, "identity")
                     .equalsIgnoreCase("identity")) {
                 throw new CinnabarException(
                         ErrorCode.BAD_REQUEST, "bodies are not decoded; send this one without Content-Encoding");
             }
-            Query query = Query.parse(target.query(), route);
+            Query query = dialect.query(target, route);
             request = new Request(target, query, head.headers(), new Body(declaredBytes, route.bodyBytesMax()), author);
             return null;
         } catch (CinnabarException | CompletionException refused) {
-            return routes.failure(route, CinnabarException.unwrap(refused));
+            return explain(route, CinnabarException.unwrap(refused));
         }
     }
 
@@ -214,7 +224,18 @@ final class HttpConnection extends Connection {
     }
 
     private void respond(Exchange to, CompletableFuture<Response> response) {
-        answer(response.thenApply(to::reply), failure -> to.reply(routes.failure(to.route(), failure)));
+        answer(
+                response.thenApply(known -> to.reply(known, this::served)),
+                failure -> to.reply(explain(to.route(), failure), this::served));
+    }
+
+    private Response explain(@Nullable Route route, Throwable failure) {
+        Malformed cause = Faults.causeOf(failure);
+        if (cause != null) {
+            String asked = route == null ? "" : route.method() + " " + route.path() + ": ";
+            malformed(cause, asked + CinnabarException.describe(failure));
+        }
+        return dialect.failure(route, failure);
     }
 
     /** The head of a request that is still arriving is held by the decoder, and must be counted like a backlog. */

@@ -2,34 +2,44 @@ package dev.cinnabar.gateway.http;
 
 import dev.cinnabar.core.admin.Administration;
 import dev.cinnabar.core.node.Node;
+import dev.cinnabar.gateway.clients.Clients;
 import dev.cinnabar.gateway.flow.ConnectionMeters;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.channel.Channel;
 import java.util.function.Supplier;
 
-/** Serves a node's HTTP API. */
+/** Serves one listener in one {@link Dialect}: the node's own API, unless it is given another. */
 public final class HttpGateway {
-    private final Routes routes;
+    private final Dialect dialect;
     private final Gate gate;
     private final ConnectionMeters connections;
     private final RequestTimers timers;
 
-    /** For a loopback listener without access control. */
+    /** For a loopback listener without access control, whose clients nobody counts. */
     public HttpGateway(Node node, MeterRegistry meters, Supplier<String> prometheusText) {
-        this(node, AccessPolicy.OPEN_LOOPBACK, meters, prometheusText);
+        this(node, AccessPolicy.OPEN_LOOPBACK, meters, prometheusText, new Clients());
     }
 
     /** {@code prometheusText} is called for each scrape of {@code /metrics}, never on an event loop. */
-    public HttpGateway(Node node, AccessPolicy policy, MeterRegistry meters, Supplier<String> prometheusText) {
-        routes = new Routes(node, meters, prometheusText);
+    public HttpGateway(
+            Node node, AccessPolicy policy, MeterRegistry meters, Supplier<String> prometheusText, Clients clients) {
+        this(node, new Routes(node, meters, prometheusText, clients), policy, meters);
+    }
+
+    public HttpGateway(Node node, Dialect dialect, AccessPolicy policy, MeterRegistry meters) {
+        this.dialect = dialect;
         gate = new Gate(
                 policy, node.administration().map(Administration::producers).orElse(null));
-        connections = new ConnectionMeters(meters, "http");
-        timers = new RequestTimers(meters);
+        connections = new ConnectionMeters(meters, dialect.protocol());
+        timers = new RequestTimers(meters, dialect.protocol());
+    }
+
+    public String protocol() {
+        return dialect.protocol();
     }
 
     /** Takes over a newly accepted connection. */
     public void serve(Channel channel) {
-        channel.pipeline().addLast(new HttpConnection(channel, connections, routes, gate, timers));
+        channel.pipeline().addLast(new HttpConnection(channel, connections, dialect, gate, timers));
     }
 }

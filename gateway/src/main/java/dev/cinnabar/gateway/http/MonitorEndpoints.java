@@ -7,8 +7,10 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
+import dev.cinnabar.gateway.clients.Clients;
 import dev.cinnabar.gateway.flow.Workers;
 import dev.cinnabar.gateway.json.Answers;
+import dev.cinnabar.gateway.json.ClientJson;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -19,10 +21,12 @@ final class MonitorEndpoints {
 
     private final Node node;
     private final Supplier<String> prometheusText;
+    private final Clients clients;
 
-    MonitorEndpoints(Node node, Supplier<String> prometheusText) {
+    MonitorEndpoints(Node node, Supplier<String> prometheusText, Clients clients) {
         this.node = node;
         this.prometheusText = prometheusText;
+        this.clients = clients;
     }
 
     CompletableFuture<Response> status() {
@@ -42,6 +46,12 @@ final class MonitorEndpoints {
                 notReady == null
                         ? Response.json(Answers.affirm("ready"))
                         : Response.error(ErrorCode.UNAVAILABLE, notReady));
+    }
+
+    CompletableFuture<Response> clients() {
+        return clients.report()
+                .thenApply(report ->
+                        Response.json(ClientJson.expectedBytes(report), out -> ClientJson.write(report, out)));
     }
 
     CompletableFuture<Response> metrics() {

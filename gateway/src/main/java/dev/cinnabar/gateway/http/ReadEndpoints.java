@@ -37,7 +37,7 @@ final class ReadEndpoints {
             Item item = result.items().get(0);
             Response response =
                     item == null ? Response.notFound("there is no key " + key) : ValueResponse.of(request, item);
-            return response.at(result.database(), result.index());
+            return response.at(result.database(), result.index()).serving(1);
         });
     }
 
@@ -49,7 +49,8 @@ final class ReadEndpoints {
                         .sum());
         return read(request, keys)
                 .thenApply(result -> Response.json(Answers.expectedBytes(result), out -> Answers.write(result, out))
-                        .at(result.database(), result.index()));
+                        .at(result.database(), result.index())
+                        .serving(keys.size()));
     }
 
     CompletableFuture<Response> list(Request request) {
@@ -69,7 +70,8 @@ final class ReadEndpoints {
                                 + ", which is before min_index; list again");
             }
             return Response.json(Answers.expectedBytes(page), out -> Answers.write(page, out))
-                    .at(page.database(), page.index());
+                    .at(page.database(), page.index())
+                    .serving(page.items().size());
         });
     }
 

@@ -5,10 +5,9 @@ import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
 /** A request that matched a route, as its endpoint sees it. */
-record Request(Target target, Query query, HttpHeaders headers, Body body, Author author) {
+public record Request(Target target, Query query, HttpHeaders headers, Body body, Author author) {
     /** A header's value, with those of repeated lines joined by commas; or null. */
-    @Nullable
-    String header(CharSequence name) {
+    public @Nullable String header(CharSequence name) {
         return headers.contains(name) ? String.join(",", headers.getAll(name)) : null;
     }
 }

@@ -17,10 +17,12 @@ final class RequestTimers {
     private record Series(String method, String route, int status) {}
 
     private final MeterRegistry meters;
+    private final String name;
     private final Map<Series, Timer> timers = new ConcurrentHashMap<>();
 
-    RequestTimers(MeterRegistry meters) {
+    RequestTimers(MeterRegistry meters, String protocol) {
         this.meters = meters;
+        this.name = "cinnabar." + protocol + ".requests";
     }
 
     /** {@code route} is null for a request that matched none. */
@@ -34,7 +36,7 @@ final class RequestTimers {
     }
 
     private Timer register(Series series) {
-        return Timer.builder("cinnabar.http.requests")
+        return Timer.builder(name)
                 .description("Time from a request's head to its response")
                 .tags("method", series.method(), "route", series.route(), "status", String.valueOf(series.status()))
                 .serviceLevelObjectives(BUCKETS)

@@ -10,17 +10,24 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What an endpoint answers. No header ever holds a client's text. */
-final class Response {
+/** What an endpoint answers. A client's text gets into a header only through {@link #headerText}. */
+public final class Response {
     private static final Logger LOG = LoggerFactory.getLogger(Response.class);
     private static final String JSON = "application/json";
+    private static final Pattern NOT_IN_HEADER = Pattern.compile("[^ -~]|[\"\\\\]");
 
-    interface Content {
+    public interface Content {
         void writeTo(OutputStream out) throws IOException;
+    }
+
+    /** How a dialect spells an error. */
+    public interface Wording {
+        Response error(HttpResponseStatus status, String code, String message);
     }
 
     private final HttpResponseStatus status;
@@ -28,6 +35,7 @@ final class Response {
     private final long expectedBytes;
     private final Content content;
     private @Nullable Sequel sequel;
+    private int keys;
 
     private Response(HttpResponseStatus status, long expectedBytes, Content content) {
         this.status = status;
@@ -35,7 +43,7 @@ final class Response {
         this.content = content;
     }
 
-    static Response of(HttpResponseStatus status, String type, byte[] bytes, int offset, int length) {
+    public static Response of(HttpResponseStatus status, String type, byte[] bytes, int offset, int length) {
         // A part is copied, so that it does not keep the whole alive while it waits.
         byte[] part = length == bytes.length ? bytes : Arrays.copyOfRange(bytes, offset, offset + length);
         return new Response(status, length, out -> out.write(part)).typed(type);
@@ -49,9 +57,13 @@ final class Response {
         return of(status, JSON, json, 0, json.length);
     }
 
-    /** JSON that is written later, off the event loop if it is large. Not for HEAD, which needs the true length. */
+    /** A body that is written later, off the event loop if it is large. Not for HEAD, which needs the true length. */
+    public static Response later(HttpResponseStatus status, String type, long expectedBytes, Content content) {
+        return new Response(status, expectedBytes, content).typed(type);
+    }
+
     static Response json(long expectedBytes, Content content) {
-        return new Response(HttpResponseStatus.OK, expectedBytes, content).typed(JSON);
+        return later(HttpResponseStatus.OK, JSON, expectedBytes, content);
     }
 
     /** A body that {@code sequel} writes for as long as it likes. It is the connection's last. */
@@ -62,8 +74,8 @@ final class Response {
         return response.typed(type).header("Cache-Control", "no-store").header("X-Accel-Buffering", "no");
     }
 
-    static Response notModified() {
-        return new Response(HttpResponseStatus.NOT_MODIFIED, 0, out -> {});
+    public static Response empty(HttpResponseStatus status) {
+        return new Response(status, 0, out -> {});
     }
 
     static Response notFound(String message) {
@@ -79,7 +91,7 @@ final class Response {
         return failure(new CinnabarException(code, message));
     }
 
-    private static Response refusal(CinnabarException why) {
+    private static Response refusal(CinnabarException why, Wording wording) {
         ErrorCode code = why.code();
         HttpResponseStatus status = switch (code) {
             case BAD_REQUEST -> HttpResponseStatus.BAD_REQUEST;
@@ -95,8 +107,13 @@ final class Response {
             case UNAVAILABLE, OVERLOADED, OUTCOME_UNKNOWN, DAMAGED, CANNOT_START ->
                 HttpResponseStatus.SERVICE_UNAVAILABLE;
         };
-        Response response = error(status, code.name().toLowerCase(Locale.ROOT), CinnabarException.describe(why));
-        if (code == ErrorCode.UNAUTHORIZED) return response.header("WWW-Authenticate", "Bearer");
+        String message = CinnabarException.describe(why);
+        Response response = wording.error(status, code.name().toLowerCase(Locale.ROOT), message);
+        if (code == ErrorCode.UNAUTHORIZED) {
+            // The reason is also in the header (RFC 6750), because some clients never show the body of a 401.
+            return response.header(
+                    "WWW-Authenticate", "Bearer realm=\"cinnabar\", error_description=\"" + headerText(message) + "\"");
+        }
         boolean retryIsSafe =
                 code == ErrorCode.UNAVAILABLE || code == ErrorCode.OVERLOADED || code == ErrorCode.OVER_QUOTA;
         return retryIsSafe
@@ -105,20 +122,39 @@ final class Response {
     }
 
     static Response failure(Throwable failure) {
-        if (failure instanceof CinnabarException known) return refusal(known);
+        return failure(failure, Response::error);
+    }
+
+    public static Response failure(Throwable failure, Wording wording) {
+        if (failure instanceof CinnabarException known) return refusal(known, wording);
         LOG.error("an HTTP request failed unexpectedly", failure);
-        return error(
+        return wording.error(
                 HttpResponseStatus.INTERNAL_SERVER_ERROR, "internal", "the node met a fault of its own; see its log");
     }
 
-    Response header(String name, String value) {
+    /** Printable ASCII that may also stand between double quotes. Any other character becomes an apostrophe. */
+    public static String headerText(String text) {
+        return NOT_IN_HEADER.matcher(text).replaceAll("'");
+    }
+
+    public Response header(String name, String value) {
         headers.append(name).append(": ").append(value).append("\r\n");
         return this;
     }
 
     /** Says which state of which database this answer shows. */
-    Response at(DatabaseId database, long index) {
+    public Response at(DatabaseId database, long index) {
         return header("Cinnabar-Index", Long.toString(index)).header("Cinnabar-Database", database.toString());
+    }
+
+    /** Says how many keys were read for this answer, absent ones too. */
+    public Response serving(int keysRead) {
+        keys = keysRead;
+        return this;
+    }
+
+    int keys() {
+        return keys;
     }
 
     HttpResponseStatus status() {

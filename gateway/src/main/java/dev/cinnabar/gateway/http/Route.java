@@ -11,12 +11,12 @@ import java.util.concurrent.CompletableFuture;
  * @param path exact, unless it ends in a name in braces, which stands for any rest
  * @param parameters the query parameters that it takes
  */
-record Route(
+public record Route(
         HttpMethod method, String path, Access access, List<String> parameters, int bodyBytesMax, Endpoint endpoint) {
     static final String KEY_PREFIX = "/v1/kv/";
     static final String KEY_PATH = KEY_PREFIX + "{key}";
 
-    enum Access {
+    public enum Access {
         READ,
         WRITE,
         /** Asks about the node, not its data. */
@@ -27,7 +27,7 @@ record Route(
         ADMIN
     }
 
-    interface Endpoint {
+    public interface Endpoint {
         /** Never blocks. It may throw a {@link CinnabarException} or fail with one. */
         CompletableFuture<Response> serve(Request request);
     }

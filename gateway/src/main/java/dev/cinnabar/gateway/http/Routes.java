@@ -14,6 +14,7 @@ import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.node.Node;
+import dev.cinnabar.gateway.clients.Clients;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -23,22 +24,20 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Everything that this node's API offers, and what it says to the rest. */
-final class Routes {
+final class Routes implements Dialect {
     private static final int JSON_BYTES_MAX = Limits.TRANSACTION_BYTES_MAX;
-    private static final Pattern NOT_IN_DESCRIPTION = Pattern.compile("[^ -~]|[\"\\\\]");
 
     private final Node node;
     private final Map<String, List<Route>> byPath = new HashMap<>();
 
-    Routes(Node node, MeterRegistry meters, Supplier<String> prometheusText) {
+    Routes(Node node, MeterRegistry meters, Supplier<String> prometheusText, Clients clients) {
         this.node = node;
         var reads = new ReadEndpoints(node.reads());
-        var monitor = new MonitorEndpoints(node, prometheusText);
+        var monitor = new MonitorEndpoints(node, prometheusText, clients);
         for (HttpMethod method : List.of(GET, HEAD)) {
             add(new Route(method, Route.KEY_PATH, READ, ReadEndpoints.PARAMETERS, 0, reads::value));
             add(new Route(method, "/v1/status", MONITOR, List.of(), 0, request -> monitor.status()));
@@ -46,6 +45,7 @@ final class Routes {
             add(new Route(method, "/readyz", Route.Access.PROBE, List.of(), 0, request -> monitor.readiness()));
             add(new Route(method, "/metrics", MONITOR, List.of(), 0, request -> monitor.metrics()));
         }
+        add(new Route(GET, "/v1/clients", MONITOR, List.of(), 0, request -> monitor.clients()));
         add(new Route(POST, "/v1/get", READ, ReadEndpoints.PARAMETERS, JSON_BYTES_MAX, reads::values));
         add(new Route(GET, "/v1/list", READ, ReadEndpoints.LIST_PARAMETERS, 0, reads::list));
         add(new WatchEndpoint(node.reads(), meters).route());
@@ -61,16 +61,26 @@ final class Routes {
         });
     }
 
-    @Nullable
-    Route find(HttpMethod method, String path) {
+    @Override
+    public String protocol() {
+        return "http";
+    }
+
+    @Override
+    public Query query(Target target, Route route) {
+        return Query.parse(target.query(), route);
+    }
+
+    @Override
+    public @Nullable Route find(HttpMethod method, String path) {
         for (Route route : at(path)) {
             if (route.method().equals(method)) return route;
         }
         return null;
     }
 
-    /** The answer to a request for which {@link #find} has nothing. */
-    Response refusal(HttpMethod method, String path) {
+    @Override
+    public Response refusal(HttpMethod method, String path) {
         List<Route> others = at(path);
         if (others.isEmpty() && !path.equals(WriteEndpoints.TXN_PATH)) {
             String known = String.join(", ", new TreeSet<>(byPath.keySet()));
@@ -88,21 +98,14 @@ final class Routes {
                 .header("Allow", allowed);
     }
 
-    /** The answer to a request that failed. That of a read that was let in says where the node stands. */
-    Response failure(@Nullable Route route, Throwable failure) {
+    /** The failure of a read that was let in says where the node stands. */
+    @Override
+    public Response failure(@Nullable Route route, Throwable failure) {
         ErrorCode code = failure instanceof CinnabarException known ? known.code() : null;
-        if (code == ErrorCode.UNAUTHORIZED) return challenge(CinnabarException.describe(failure));
         Response response = Response.failure(failure);
-        if (code == ErrorCode.FORBIDDEN) return response;
+        if (code == ErrorCode.UNAUTHORIZED || code == ErrorCode.FORBIDDEN) return response;
         Head head = route != null && route.access() == READ ? node.reads().head() : null;
         return head == null ? response : response.at(head.database(), head.index());
-    }
-
-    /** The reason is also in the header (RFC 6750), because some clients never show the body of a 401. */
-    private static Response challenge(String why) {
-        String description = NOT_IN_DESCRIPTION.matcher(why).replaceAll("'");
-        return Response.error(HttpResponseStatus.UNAUTHORIZED, "unauthorized", why)
-                .header("WWW-Authenticate", "Bearer realm=\"cinnabar\", error_description=\"" + description + "\"");
     }
 
     private List<Route> at(String path) {

@@ -11,7 +11,7 @@ import java.util.HexFormat;
 import java.util.regex.Pattern;
 
 /** A request line's path and query, still escaped. Each char stands for one byte as it was sent. */
-record Target(String path, String query) {
+public record Target(String path, String query) {
     private static final Pattern SCHEME_AND_HOST = Pattern.compile("^(?i)https?://[^/?]*");
 
     static Target of(String uri) {
@@ -21,7 +21,7 @@ record Target(String path, String query) {
     }
 
     Key key() {
-        return Key.of(unescape(path.substring(Route.KEY_PREFIX.length())));
+        return Faults.key(() -> Key.of(unescape(path.substring(Route.KEY_PREFIX.length()))));
     }
 
     /** What follows {@code prefix} in the path, as text. */
@@ -30,7 +30,7 @@ record Target(String path, String query) {
     }
 
     /** Decodes percent escapes to bytes. Libraries decode to text, which would damage a key that is not UTF-8. */
-    static byte[] unescape(String text) {
+    public static byte[] unescape(String text) {
         var bytes = new byte[text.length()];
         int length = 0;
         for (int at = 0; at < text.length(); at++) {

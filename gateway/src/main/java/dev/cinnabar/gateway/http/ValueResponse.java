@@ -30,7 +30,7 @@ final class ValueResponse {
         }
         String noneMatch = request.header(HttpHeaderNames.IF_NONE_MATCH);
         if (noneMatch != null && EntityTags.includes("If-None-Match", noneMatch, item.version(), true)) {
-            return Response.notModified();
+            return Response.empty(HttpResponseStatus.NOT_MODIFIED);
         }
         byte[] value = item.value();
         ByteRange range = range(request, item);

@@ -10,6 +10,7 @@ import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.write.Author;
 import dev.cinnabar.gateway.MemoryNode;
 import dev.cinnabar.gateway.Wire;
+import dev.cinnabar.gateway.clients.Clients;
 import dev.cinnabar.gateway.flow.Budget;
 import dev.cinnabar.gateway.flow.ConnectionMeters;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -166,9 +167,9 @@ class GateTest {
                 .addLast(new HttpConnection(
                         channel,
                         new ConnectionMeters(meters, "http"),
-                        new Routes(node, new SimpleMeterRegistry(), () -> ""),
+                        new Routes(node, new SimpleMeterRegistry(), () -> "", new Clients()),
                         new Gate(GUARDED_ROOT, producers),
-                        new RequestTimers(meters))));
+                        new RequestTimers(meters, "http"))));
     }
 
     private static HttpHeaders headers(String... namesAndValues) {

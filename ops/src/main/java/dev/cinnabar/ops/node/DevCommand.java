@@ -140,8 +140,8 @@ public final class DevCommand implements Runnable {
     }
 
     private Server bind(Host host, Role role, Map<Endpoint, Address> addresses) {
-        var open = new AccessPolicy(null, null, false, process.hosts((Address.Tcp) addresses.get(HTTP), false));
-        return host.bind(role, data, addresses, open);
+        var open = new AccessPolicy(null, null, false, process.hosts("--http", addresses.get(HTTP), false));
+        return host.bind(role, data, addresses, Map.of(HTTP, open));
     }
 
     private void start(Server server, String name, Function<NodeContext, Node> opener) {

@@ -24,6 +24,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.EnumMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -55,6 +56,15 @@ abstract class NodeCommand implements Runnable {
             description = "Serve memcached reads on unix:PATH or HOST:PORT.")
     @Nullable
     Address memcached;
+
+    @Option(
+            names = "--kt-http",
+            paramLabel = "LISTEN",
+            converter = Values.Listen.class,
+            order = 11,
+            description = "Serve Kyoto Tycoon's HTTP clients on unix:PATH or HOST:PORT.")
+    @Nullable
+    Address ktHttp;
 
     @Option(
             names = "--name",
@@ -124,8 +134,18 @@ abstract class NodeCommand implements Runnable {
         return switch (endpoint) {
             case HTTP -> http;
             case MEMCACHED -> memcached;
+            case KT_HTTP -> ktHttp;
             case PEER, RAFT -> null;
         };
+    }
+
+    final Map<Endpoint, Address> addresses() {
+        var addresses = new EnumMap<Endpoint, Address>(Endpoint.class);
+        for (Endpoint endpoint : Endpoint.values()) {
+            Address address = address(endpoint);
+            if (address != null) addresses.put(endpoint, address);
+        }
+        return addresses;
     }
 
     /** The file that turns access control on; only a root has one. */
@@ -149,11 +169,7 @@ abstract class NodeCommand implements Runnable {
     public final void run() {
         Lifetime lifetime = Lifetime.begin();
         check();
-        var addresses = new EnumMap<Endpoint, Address>(Endpoint.class);
-        for (Endpoint endpoint : Endpoint.values()) {
-            Address address = address(endpoint);
-            if (address != null) addresses.put(endpoint, address);
-        }
+        Map<Endpoint, Address> addresses = addresses();
         security.check(process, role, addresses, adminTokenFile());
         String nodeName = name == null ? hostName() : name;
         try (var secrets = new Secrets();
@@ -161,11 +177,12 @@ abstract class NodeCommand implements Runnable {
                 var host = new Host(
                         security.protection(process, secrets),
                         handOver == null ? address -> Tenure.SOLE : handOver::tenure)) {
-            AccessPolicy policy = security.policy(process, role, http, adminTokenFile(), secrets);
+            Map<Endpoint, AccessPolicy> policies =
+                    security.policies(process, role, addresses, adminTokenFile(), secrets);
             var replication = new ReplicationSettings(protocol, copies(), maxLag);
             // What can fail or take long comes before the addresses are taken from a running process.
             if (handOver != null) NativeLibraries.loadRocksDb();
-            Server server = host.bind(role, data, addresses, policy);
+            Server server = host.bind(role, data, addresses, policies);
             if (handOver != null) handOver.displace();
             server.start(nodeName, data, memoryBytes, minFreeBytes, replication, context -> {
                 secrets.watch(context.meters());

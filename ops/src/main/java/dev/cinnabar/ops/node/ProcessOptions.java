@@ -91,11 +91,13 @@ final class ProcessOptions {
 
     /**
      * The host names that an HTTP listener answers to, or null for any. Unless told, one beyond loopback cannot
-     * know its names, and one with TLS need not: a browser checks the name against the certificate.
+     * know its names, and one with TLS need not: a browser checks the name against the certificate. No browser
+     * reaches a Unix socket.
      */
     @Nullable
-    Set<String> hosts(Address.@Nullable Tcp http, boolean tls) {
-        if (http == null || (allowedHosts.isEmpty() && (tls || isExposed("--http", http)))) return null;
+    Set<String> hosts(String flag, @Nullable Address address, boolean tls) {
+        if (!(address instanceof Address.Tcp http)) return null;
+        if (allowedHosts.isEmpty() && (tls || isExposed(flag, http))) return null;
         var hosts = new HashSet<>(allowedHosts);
         hosts.add(http.host().toLowerCase(Locale.ROOT));
         return Set.copyOf(hosts);

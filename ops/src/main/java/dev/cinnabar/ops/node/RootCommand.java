@@ -97,7 +97,7 @@ public final class RootCommand extends NodeCommand {
         return switch (endpoint) {
             case PEER -> peer;
             case RAFT -> raft;
-            case HTTP, MEMCACHED -> super.address(endpoint);
+            case HTTP, MEMCACHED, KT_HTTP -> super.address(endpoint);
         };
     }
 

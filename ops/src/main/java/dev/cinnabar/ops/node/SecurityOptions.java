@@ -9,6 +9,7 @@ import dev.cinnabar.ops.server.Protection;
 import dev.cinnabar.ops.server.Secrets;
 import dev.cinnabar.replication.net.Tls;
 import java.nio.file.Path;
+import java.util.EnumMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -53,20 +54,29 @@ final class SecurityOptions {
         return new Protection(loaded, plainHttp ? null : loaded, process.socketAccess());
     }
 
-    /** {@code --insecure} permits a listener that lacks protection, and never switches off any that it has. */
-    AccessPolicy policy(
+    /**
+     * Whom each listener that speaks HTTP lets in. {@code --insecure} permits a listener that lacks protection,
+     * and never switches off any that it has.
+     */
+    Map<Endpoint, AccessPolicy> policies(
             ProcessOptions process,
             Role role,
-            Address.@Nullable Tcp http,
+            Map<Endpoint, Address> addresses,
             @Nullable Path adminTokenFile,
             Secrets secrets) {
-        boolean exposed = ProcessOptions.isExposed("--http", http);
+        var adminToken = adminTokenFile == null ? null : secrets.token("--admin-token-file", adminTokenFile);
+        var readToken = readTokenFile == null ? null : secrets.token("--read-token-file", readTokenFile);
         boolean knowsReaders = role == Role.ROOT ? adminTokenFile != null : hasHttps();
-        return new AccessPolicy(
-                adminTokenFile == null ? null : secrets.token("--admin-token-file", adminTokenFile),
-                readTokenFile == null ? null : secrets.token("--read-token-file", readTokenFile),
-                readTokenFile != null || (exposed && knowsReaders),
-                process.hosts(http, hasHttps()));
+        var policies = new EnumMap<Endpoint, AccessPolicy>(Endpoint.class);
+        addresses.forEach((endpoint, address) -> {
+            if (!endpoint.speaksHttp()) return;
+            String flag = "--" + endpoint.label();
+            boolean guardsReads = readToken != null || (knowsReaders && ProcessOptions.isExposed(flag, address));
+            policies.put(
+                    endpoint,
+                    new AccessPolicy(adminToken, readToken, guardsReads, process.hosts(flag, address, hasHttps())));
+        });
+        return policies;
     }
 
     /** What the listener lacks to face other machines, or null. */
@@ -75,7 +85,7 @@ final class SecurityOptions {
         return switch (endpoint) {
             case MEMCACHED -> "use a Unix socket";
             case PEER, RAFT -> !tls.areGiven() ? addTls : null;
-            case HTTP -> {
+            case HTTP, KT_HTTP -> {
                 if (hasHttps()) yield openRoot ? "add --admin-token-file" : null;
                 yield (!tls.areGiven() ? addTls : "drop --plain-http")
                         + (openRoot ? " and add --admin-token-file" : "");

@@ -6,11 +6,17 @@ import java.util.Locale;
 public enum Endpoint {
     HTTP,
     MEMCACHED,
+    KT_HTTP,
     PEER,
     RAFT;
 
     /** As in its flag. */
     public String label() {
-        return name().toLowerCase(Locale.ROOT);
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    /** Whether it has the TLS and access control of the HTTP API. */
+    public boolean speaksHttp() {
+        return this == HTTP || this == KT_HTTP;
     }
 }

@@ -39,9 +39,13 @@ public final class Host implements AutoCloseable {
         peers = new Network("peer", PEER_THREADS, protection.peers());
     }
 
-    /** Takes a node's addresses, and leaves its data alone unless a socket is to be made there. */
-    public Server bind(Role role, Path data, Map<Endpoint, Address> addresses, AccessPolicy policy) {
-        var server = new Server(role, peers, policy);
+    /**
+     * Takes a node's addresses, and leaves its data alone unless a socket is to be made there.
+     *
+     * @param policies one for each of its listeners that {@link Endpoint#speaksHttp}
+     */
+    public Server bind(Role role, Path data, Map<Endpoint, Address> addresses, Map<Endpoint, AccessPolicy> policies) {
+        var server = new Server(role, peers, policies);
         servers.add(server);
         // Sockets in the file system come last, so that a port in use leaves no trace.
         addresses.forEach((endpoint, address) -> {
@@ -64,7 +68,7 @@ public final class Host implements AutoCloseable {
 
     private Listener bind(Endpoint endpoint, Address.Tcp address) {
         return switch (endpoint) {
-            case HTTP -> clients.bindForClients(address, protection.http(), tenure.apply(address));
+            case HTTP, KT_HTTP -> clients.bindForClients(address, protection.http(), tenure.apply(address));
             case MEMCACHED -> clients.bindForClients(address, null, tenure.apply(address));
             case PEER, RAFT -> peers.bind(address);
         };

@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.Node;
+import dev.cinnabar.gateway.clients.Clients;
 import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.gateway.http.HttpGateway;
+import dev.cinnabar.gateway.kt.KyotoTycoon;
 import dev.cinnabar.gateway.memcached.MemcachedGateway;
 import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.Terminal;
@@ -26,13 +28,14 @@ import org.jspecify.annotations.Nullable;
 public final class Server {
     private final Role role;
     private final Network peers;
-    private final AccessPolicy policy;
+    private final Map<Endpoint, AccessPolicy> policies;
     private final Map<Endpoint, Listener> listeners = new EnumMap<>(Endpoint.class);
     private final Metrics metrics = new Metrics();
+    private final Clients clients = new Clients();
     private @Nullable Node node;
 
-    Server(Role role, Network peers, AccessPolicy policy) {
-        this.policy = policy;
+    Server(Role role, Network peers, Map<Endpoint, AccessPolicy> policies) {
+        this.policies = policies;
         this.role = role;
         this.peers = peers;
     }
@@ -66,9 +69,17 @@ public final class Server {
                 Lifetime::fail));
         node = opened;
         Listener memcached = listener(Endpoint.MEMCACHED);
-        if (memcached != null) memcached.serve(new MemcachedGateway(opened, Release.version(), meters)::serve);
+        if (memcached != null) {
+            var gateway = new MemcachedGateway(opened, Release.version(), meters);
+            memcached.serve(clients.counting("memcached", gateway::serve));
+        }
+        Listener kt = listener(Endpoint.KT_HTTP);
+        if (kt != null) {
+            var dialect = new KyotoTycoon(opened, Release.version());
+            serve(kt, new HttpGateway(opened, dialect, policy(Endpoint.KT_HTTP), meters));
+        }
         Listener http = listener(Endpoint.HTTP);
-        if (http != null) http.serve(new HttpGateway(opened, policy, meters, metrics::scrape)::serve);
+        if (http != null) serve(http, new HttpGateway(opened, policy(Endpoint.HTTP), meters, metrics::scrape, clients));
     }
 
     /** Why it cannot serve yet, or null if it can. */
@@ -85,6 +96,14 @@ public final class Server {
         metrics.addJvmMeters();
     }
 
+    private void serve(Listener listener, HttpGateway gateway) {
+        listener.serve(clients.counting(gateway.protocol(), gateway::serve));
+    }
+
+    private AccessPolicy policy(Endpoint endpoint) {
+        return requireNonNull(policies.get(endpoint));
+    }
+
     void add(Endpoint endpoint, Listener listener) {
         listeners.put(endpoint, listener);
     }
@@ -93,6 +112,7 @@ public final class Server {
         // A leader hands over as it closes, and needs the other members' connections for that.
         Listener raft = listener(Endpoint.RAFT);
         try (metrics;
+                clients;
                 raft) {
             listeners.forEach((endpoint, listener) -> {
                 if (endpoint != Endpoint.RAFT) listener.close();

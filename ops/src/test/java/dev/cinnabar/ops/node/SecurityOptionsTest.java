@@ -40,6 +40,9 @@ class SecurityOptionsTest {
             PROXY | HTTP      | READ              | add --tls-cert
             PROXY | HTTP      | TLS --plain-http  | drop --plain-http
             PROXY | MEMCACHED | TLS READ          | --insecure
+            ROOT  | KT_HTTP   | TLS ADMIN         |
+            ROOT  | KT_HTTP   | TLS               | add --admin-token-file
+            PROXY | KT_HTTP   | READ              | --kt-http 0.0.0.0:1 can be reached
             PROXY | HTTP      | --tls-cert=c      | go together
             """)
     void whatAListenerBeyondLoopbackNeeds(Role role, Endpoint endpoint, String flags, String advice)
@@ -60,11 +63,17 @@ class SecurityOptionsTest {
             PROXY | --http=127.0.0.1:1 TLS --plain-http READ             | true  | [127.0.0.1]
             PROXY | --http=0.0.0.0:1 TLS --insecure                      | true  | any
             PROXY | --http=0.0.0.0:1 --insecure --allowed-hosts=KV.test. | false | [0.0.0.0, kv.test]
+            ROOT  | --http=127.0.0.1:1 --kt-http=0.0.0.0:2 TLS ADMIN     | true  | any
+            PROXY | --http=0.0.0.0:1 --kt-http=127.0.0.2:2 --insecure    | false | [127.0.0.2]
+            PROXY | --http=0.0.0.0:1 --kt-http=unix:kt TLS               | false | any
+            PROXY | --kt-http=unix:kt READ                               | true  | any
             """)
     void whatAReaderNeeds(Role role, String flags, boolean guarded, String hosts) throws IOException {
         NodeCommand node = parse(role, flags);
         try (var secrets = new Secrets()) {
-            AccessPolicy policy = node.security.policy(node.process, role, node.http, node.adminTokenFile(), secrets);
+            AccessPolicy policy = node.security
+                    .policies(node.process, role, node.addresses(), node.adminTokenFile(), secrets)
+                    .get(node.ktHttp == null ? Endpoint.HTTP : Endpoint.KT_HTTP);
             assertThat(policy.guardsReads()).isEqualTo(guarded);
             assertThat(policy.hosts() == null ? "any" : new TreeSet<>(policy.hosts()))
                     .hasToString(hosts);
