@@ -3,10 +3,9 @@ package dev.cinnabar.gateway.memcached;
 import java.util.List;
 import java.util.regex.Pattern;
 
-/** What a line asks for when it is no {@link Retrieval}. These are rare, so they are parsed for clarity, not speed. */
+/** What a line asks for when it is no get. These are rare, so they are parsed for clarity, not speed. */
 sealed interface Command {
-    String UNKNOWN = "ERROR";
-    String BAD_FORMAT = "CLIENT_ERROR bad command line format";
+    String READ_ONLY = "read-only: write through a root's HTTP API";
     Pattern WORD = Pattern.compile("[^ ]+");
     Pattern NUMBER = Pattern.compile("[0-9]{1,18}");
 
@@ -15,7 +14,7 @@ sealed interface Command {
 
     record Ignore() implements Command {}
 
-    record Malformed(String error) implements Command {}
+    record Malformed(Fault fault) implements Command {}
 
     /** Malformed so that there is no telling where the next command starts. */
     record OutOfStep() implements Command {}
@@ -34,7 +33,7 @@ sealed interface Command {
     static Command parse(String line) {
         List<String> words =
                 WORD.matcher(line).results().map(word -> word.group()).toList();
-        if (words.isEmpty()) return new Malformed(UNKNOWN);
+        if (words.isEmpty()) return new Malformed(Fault.UNKNOWN_COMMAND);
         boolean noreply = words.get(words.size() - 1).equals("noreply");
         return switch (words.get(0)) {
             case "set", "add", "replace", "append", "prepend", "cas" -> withData(words, 4, noreply);
@@ -47,33 +46,29 @@ sealed interface Command {
             case "verbosity" -> verbosity(words, noreply);
             case "stats" -> stats(words);
             case "quit" -> new Quit();
-            default -> new Malformed(UNKNOWN);
+            default -> new Malformed(Fault.UNKNOWN_COMMAND);
         };
     }
 
     private static Command withData(List<String> words, int lengthPosition, boolean silent) {
-        if (words.size() <= lengthPosition) return new Malformed(UNKNOWN);
+        if (words.size() <= lengthPosition) return new Malformed(Fault.TOO_FEW_WORDS);
         String length = words.get(lengthPosition);
         return NUMBER.matcher(length).matches() ? new WriteWithData(Long.parseLong(length), silent) : new OutOfStep();
     }
 
     private static Command withoutData(List<String> words, int wordsMin, boolean silent) {
-        return words.size() < wordsMin ? new Malformed(UNKNOWN) : new Write(silent);
+        return words.size() < wordsMin ? new Malformed(Fault.TOO_FEW_WORDS) : new Write(silent);
     }
 
     private static Command verbosity(List<String> words, boolean silent) {
         if (silent) return new Ignore();
-        if (words.size() < 2) return new Malformed(UNKNOWN);
-        return NUMBER.matcher(words.get(1)).matches() ? new Say("OK") : new Malformed(BAD_FORMAT);
+        if (words.size() < 2) return new Malformed(Fault.TOO_FEW_WORDS);
+        return NUMBER.matcher(words.get(1)).matches() ? new Say("OK") : new Malformed(Fault.BAD_NUMBER);
     }
 
     private static Command stats(List<String> words) {
         if (words.size() == 1) return new ShowStats();
-        return switch (words.get(1)) {
-            case "reset" -> new ResetStats();
-            // Monitoring agents ask every server for these; there is nothing of the kind to list.
-            case "items", "slabs", "settings" -> new Say("END");
-            default -> new Malformed(UNKNOWN);
-        };
+        if (words.get(1).equals("reset")) return new ResetStats();
+        return Stats.EMPTY_GROUPS.contains(words.get(1)) ? new Say("END") : new Malformed(Fault.UNKNOWN_COMMAND);
     }
 }

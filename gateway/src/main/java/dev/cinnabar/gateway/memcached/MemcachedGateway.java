@@ -17,6 +17,7 @@ public final class MemcachedGateway {
 
     /** Takes over a newly accepted connection. */
     public void serve(Channel channel) {
-        channel.pipeline().addLast(new TextConnection(channel, node.reads(), stats));
+        var connection = new MemcachedConnection(channel, node.reads(), stats);
+        channel.pipeline().addLast(connection.endOfInputWatch(), connection);
     }
 }

@@ -16,6 +16,15 @@ final class Scan {
         return find(bytes, from, to, '\n');
     }
 
+    /** Where a line's words end: before its line feed, and before a carriage return there. */
+    static int lineEnd(byte[] bytes, int from, int lineFeed) {
+        return lineFeed > from && bytes[lineFeed - 1] == '\r' ? lineFeed - 1 : lineFeed;
+    }
+
+    static boolean isPair(byte[] bytes, int from, int to, char first, char second) {
+        return to - from == 2 && bytes[from] == first && bytes[from + 1] == second;
+    }
+
     static int wordEnd(byte[] bytes, int from, int to) {
         return find(bytes, from, to, ' ');
     }

@@ -9,6 +9,8 @@ import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Instant;
 import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 
@@ -16,6 +18,8 @@ import java.util.concurrent.atomic.LongAdder;
 final class Stats {
     /** Clients refuse a version that does not start like memcached's own. */
     static final String PROTOCOL_VERSION = "1.6.18-cinnabar";
+    /** Monitoring agents ask every server for these; there is nothing of the kind to list. */
+    static final Set<String> EMPTY_GROUPS = Set.of("items", "slabs", "settings");
 
     final ConnectionMeters connections;
     final Counter clientErrors;
@@ -59,8 +63,8 @@ final class Stats {
         missesAtReset = misses.sum();
     }
 
-    /** The lines of a {@code stats} reply, up to but without the last line end. */
-    String report() {
+    /** The names and values of a {@code stats} reply, in order. */
+    Map<String, Object> report() {
         NodeStatus status = node.status();
         Head head = status.head();
         long found = hits.sum() - hitsAtReset;
@@ -84,10 +88,7 @@ final class Stats {
             stats.put("cinnabar_index", head.index());
         }
         if (status.lagMillis() != null) stats.put("cinnabar_lag_ms", status.lagMillis());
-        var text = new StringBuilder();
-        stats.forEach((name, value) ->
-                text.append("STAT ").append(name).append(' ').append(value).append("\r\n"));
-        return text.append("END").toString();
+        return stats;
     }
 
     private static Counter errors(MeterRegistry meters, String cause) {

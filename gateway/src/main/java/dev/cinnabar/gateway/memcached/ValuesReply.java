@@ -7,31 +7,40 @@ import java.io.IOException;
 import java.io.OutputStream;
 
 /** The reply to a get that had to wait, for a disk or for another node. */
-record ValuesReply(ReadResult result, boolean withCas, Stats stats) implements Reply {
+record ValuesReply(Get get, ReadResult result, Stats stats) implements Reply {
+    /** What a hit takes besides its key and value, unless it has many meta flags. */
+    private static final int USUAL_FRAMING_BYTES = 56;
+
     @Override
     public long expectedBytes() {
-        long bytes = ValueLines.END_BYTES;
+        long bytes = (long) USUAL_FRAMING_BYTES + get.requestBytes();
         for (Item item : result.items()) {
-            if (item != null) bytes += item.key().length() + item.value().length + ValueLines.FRAMING_BYTES_MAX;
+            if (item != null) bytes += item.value().length + USUAL_FRAMING_BYTES;
         }
         return bytes;
     }
 
     @Override
     public void writeTo(OutputStream out) throws IOException {
-        var line = new byte[Retrieval.KEY_BYTES_MAX + ValueLines.FRAMING_BYTES_MAX];
+        var part = new byte[Get.FRAMING_BYTES_MAX];
+        int count = result.items().size();
         int hits = 0;
-        for (Item item : result.items()) {
+        int lastHit = -1;
+        for (int position = 0; position < count; position++) {
+            Item item = result.items().get(position);
             if (item == null) continue;
-            byte[] key = item.key().bytes();
-            int at = ValueLines.header(line, 0, key, 0, key.length, item.flags(), item.value().length);
-            if (withCas) at = ValueLines.cas(line, at, item.version());
-            out.write(line, 0, ValueLines.lineEnd(line, at));
-            out.write(item.value());
-            out.write(line, 0, ValueLines.lineEnd(line, 0));
+            byte[] value = item.value();
+            int end = get.beforeValue(
+                    part, 0, position, item.version(), item.flags(), item.deadlineMillis(), value.length);
+            out.write(part, 0, end);
+            if (get.wantsValue(position)) {
+                out.write(value);
+                out.write(part, 0, get.afterValue(part, 0));
+            }
+            lastHit = position;
             hits++;
         }
-        out.write(line, 0, ValueLines.end(line, 0));
-        stats.answered(false, result.items().size(), hits);
+        out.write(part, 0, get.end(part, 0, lastHit < count - 1));
+        stats.answered(false, count, hits);
     }
 }
