@@ -23,17 +23,19 @@ import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
     /** Each module's package, and the modules that it may use, along with what those may use. */
-    private static final Map<String, List<String>> MAY_USE = Map.of(
-            "core", List.of(),
-            "store", List.of("core"),
-            "replication", List.of("store"),
-            "gateway", List.of("core"),
-            "replica", List.of("replication"),
-            "root", List.of("replica", "gateway"),
-            "proxy", List.of("replication"),
-            "relay", List.of("proxy"),
-            "ops", List.of("root", "relay"),
-            "systemtest", List.of("ops"));
+    private static final Map<String, List<String>> MAY_USE = Map.ofEntries(
+            Map.entry("core", List.of()),
+            Map.entry("store", List.of("core")),
+            Map.entry("replication", List.of("store")),
+            Map.entry("gateway", List.of("core")),
+            Map.entry("replica", List.of("replication")),
+            Map.entry("root", List.of("replica", "gateway")),
+            Map.entry("proxy", List.of("replication")),
+            Map.entry("relay", List.of("proxy")),
+            Map.entry("client", List.of("core")),
+            Map.entry("embedded", List.of("proxy", "client")),
+            Map.entry("ops", List.of("root", "relay")),
+            Map.entry("systemtest", List.of("ops", "embedded")));
 
     private static final JavaClasses PRODUCT = new ClassFileImporter()
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)

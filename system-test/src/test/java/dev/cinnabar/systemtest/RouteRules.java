@@ -30,6 +30,7 @@ final class RouteRules {
             entry("GET /v1/kv/{key}", Rule.READER),
             entry("POST /v1/get", Rule.READER),
             entry("GET /v1/list", Rule.READER),
+            entry("GET /v1/watch", Rule.READER),
             entry("GET /v1/usage", Rule.READER),
             entry("GET /v1/members", Rule.READER),
             entry("GET /v1/features", Rule.READER),
