@@ -25,6 +25,7 @@ import dev.cinnabar.bench.writes.Failover;
 import dev.cinnabar.bench.writes.Propagation;
 import dev.cinnabar.bench.writes.SharedRoot;
 import dev.cinnabar.bench.writes.SingleWrites;
+import dev.cinnabar.bench.writes.Watchers;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.systemtest.Sandbox;
@@ -69,6 +70,7 @@ public final class Main implements Callable<Integer> {
             new SingleWrites(),
             new BulkImport(),
             new Propagation(),
+            new Watchers(),
             new Failover(),
             new SharedRoot(),
             new Copies(),

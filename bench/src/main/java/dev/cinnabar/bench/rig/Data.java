@@ -13,7 +13,8 @@ public final class Data {
     /** The edition that a key has until it is overwritten. */
     public static final long ORIGINAL = 0;
 
-    private static final String PREFIX = "cfg/";
+    public static final String PREFIX = "cfg/";
+
     private static final byte[] ALPHABET =
             "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_".getBytes(US_ASCII);
 

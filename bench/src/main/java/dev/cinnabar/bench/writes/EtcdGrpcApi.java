@@ -2,7 +2,6 @@ package dev.cinnabar.bench.writes;
 
 import dev.cinnabar.bench.rig.Data;
 import dev.cinnabar.bench.writes.wire.Call;
-import dev.cinnabar.bench.writes.wire.Client;
 import dev.cinnabar.bench.writes.wire.GrpcClient;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.replication.net.Network;
@@ -15,7 +14,7 @@ record EtcdGrpcApi(Network network, EtcdQuorum quorum) implements Api {
     }
 
     @Override
-    public Client connect() {
+    public GrpcClient connect() {
         return new GrpcClient(network, quorum.leader());
     }
 
@@ -34,9 +33,13 @@ record EtcdGrpcApi(Network network, EtcdQuorum quorum) implements Api {
 
     @Override
     public Reader reader() throws Exception {
+        return EtcdWatch.open(connect(), watch(), Data::valueText);
+    }
+
+    /** Of all of {@link Data}'s keys. */
+    static Call watch() {
         // WatchRequest { WatchCreateRequest create_request = 1 }, WatchCreateRequest { key = 1, range_end = 2 }
-        byte[] watch = field(1, pair(EtcdWatch.FROM, EtcdWatch.TO));
-        return EtcdWatch.open(connect(), Call.post("/etcdserverpb.Watch/Watch", watch), Data::valueText);
+        return Call.post("/etcdserverpb.Watch/Watch", field(1, pair(EtcdWatch.FROM, EtcdWatch.TO)));
     }
 
     private static byte[] putRequest(int number) {
