@@ -30,6 +30,10 @@ public final class MemoryTier {
         void used(Key key, long version);
     }
 
+    public static final long BYTES_DEFAULT = 256_000_000;
+    /** Room for a table and a few of the smallest segments. */
+    public static final long BYTES_MIN = 64_000;
+
     private static final int STRIPES = 1 << 14;
     private static final int SLOTS_PER_PASS = 4096;
     private static final int SAMPLE_KEYS = 3;
