@@ -8,7 +8,7 @@
   </parent>
 
   <artifactId>cinnabar-bench</artifactId>
-  <description>Benchmarks, beside memcached, etcd and RocksDB. Run them with bin/bench.</description>
+  <description>Benchmarks, beside memcached, etcd, RocksDB and Caffeine. Run them with bin/bench.</description>
 
   <dependencies>
     <dependency>
@@ -19,6 +19,11 @@
     <dependency>
       <groupId>io.netty</groupId>
       <artifactId>netty-codec-http2</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.github.ben-manes.caffeine</groupId>
+      <artifactId>caffeine</artifactId>
+      <version>3.3.1</version>
     </dependency>
     <dependency>
       <groupId>org.tukaani</groupId>

@@ -1,5 +1,6 @@
 package dev.cinnabar.bench;
 
+import dev.cinnabar.bench.embedded.EmbeddedReads;
 import dev.cinnabar.bench.footprint.Footprint;
 import dev.cinnabar.bench.reads.AbsentKeys;
 import dev.cinnabar.bench.reads.Allocation;
@@ -55,7 +56,7 @@ import picocli.CommandLine.Spec;
         sortOptions = false,
         usageHelpWidth = 110,
         description = {
-            "Measures Cinnabar beside memcached and etcd, and checks every answer. Keep the machine otherwise idle.",
+            "Measures Cinnabar beside memcached, etcd and Caffeine, and checks every answer. Keep the machine otherwise idle.",
             "Tables go to standard output, and every round's figure to bench/target/results.",
             "The status is 1 if a benchmark could not be run or an answer was wrong, but not if a target was missed.",
             ""
@@ -67,6 +68,7 @@ public final class Main implements Callable<Integer> {
             new Allocation(),
             new AbsentKeys(),
             new DiskReads(),
+            new EmbeddedReads(),
             new SingleWrites(),
             new BulkImport(),
             new Propagation(),
