@@ -212,8 +212,8 @@ class EmbeddedProxyIT {
                 .untilAsserted(() -> assertThat(Thread.getAllStackTraces().keySet())
                         .filteredOn(thread -> !before.contains(thread))
                         .extracting(Thread::getName)
-                        // The JDK's timer for all futures, and the workers of this test's client.
-                        .allMatch(name -> name.startsWith("CompletableFutureDelay") || name.startsWith("HttpClient-")));
+                        // The JDK's shared threads, and the workers of this test's client.
+                        .allMatch(name -> name.matches("(CompletableFutureDelay|process reaper|HttpClient-).*")));
     }
 
     @Test

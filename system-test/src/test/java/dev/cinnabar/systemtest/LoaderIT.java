@@ -239,14 +239,15 @@ class LoaderIT {
                 sandbox,
                 "docs/embedded.md",
                 Map.of(
-                        "127.0.0.1:7412", root.peer().toString(),
-                        "http://127.0.0.1:7400\")", root.http().url() + "\").token(\"admin-4c1d07\")"));
+                        "127.0.0.1:7412",
+                        root.peer().toString(),
+                        "http://127.0.0.1:7400\")",
+                        root.http().url() + "\").token(\"admin-4c1d07\")"));
     }
 
     /** With no flag but a heap that is smaller than the default memory tier, and one that makes it start sooner. */
     private static Child service(String name, String key, int leaseSeconds, String... upstream) {
-        return sandbox.command(
-                        JavaExamples.java())
+        return sandbox.command(JavaExamples.java())
                 .with("-Xmx64m", "-XX:TieredStopAtLevel=1", "-cp", System.getProperty("java.class.path"))
                 .with(LoadingService.class.getName(), name, root.http().url(), token, key, "" + leaseSeconds)
                 .with(upstream)
