@@ -7,32 +7,60 @@ package dev.cinnabar.core;
  * @param flags memcached's client flags, unsigned
  * @param deadlineMillis when the key expires, since the epoch, or {@link #NO_DEADLINE}
  * @param fingerprint the first 8 bytes of the value's {@link Digest}
+ * @param listBytes the length of a chunked value's encoded list of chunks; 0 for any other value
+ * @param listFingerprint likewise of that list's digest. A part of a value cannot be checked against the digest of the
+ *     whole, so the directory vouches for the list, and the list for each chunk
  */
-public record Entry(long version, int length, int flags, long deadlineMillis, long fingerprint) {
+public record Entry(
+        long version,
+        int length,
+        int flags,
+        long deadlineMillis,
+        long fingerprint,
+        int listBytes,
+        long listFingerprint) {
     public static final long NO_DEADLINE = 0;
 
     // Every server stores one of these for every key, so what is usually zero takes no room:
     //
     //   present u8 | version var | length var | [flags var] | [deadline var] | fingerprint i64
+    //              | [list bytes var | list fingerprint i64]
     private static final int HAS_FLAGS = 1;
     private static final int HAS_DEADLINE = 2;
+    private static final int HAS_LIST = 4;
+
+    /** Of a value that is kept in one piece. */
+    public Entry(long version, int length, int flags, long deadlineMillis, long fingerprint) {
+        this(version, length, flags, deadlineMillis, fingerprint, 0, 0);
+    }
+
+    public boolean isChunked() {
+        return listBytes != 0;
+    }
 
     public void writeTo(ByteWriter out) {
-        out.u8((flags == 0 ? 0 : HAS_FLAGS) | (deadlineMillis == NO_DEADLINE ? 0 : HAS_DEADLINE));
+        out.u8((flags == 0 ? 0 : HAS_FLAGS)
+                | (deadlineMillis == NO_DEADLINE ? 0 : HAS_DEADLINE)
+                | (isChunked() ? HAS_LIST : 0));
         out.varLong(version).varLong(length);
         if (flags != 0) out.varLong(Integer.toUnsignedLong(flags));
         if (deadlineMillis != NO_DEADLINE) out.varLong(deadlineMillis);
         out.i64(fingerprint);
+        if (isChunked()) out.varLong(listBytes).i64(listFingerprint);
     }
 
     public static Entry read(ByteReader in) {
         int present = in.u8();
-        if ((present & ~(HAS_FLAGS | HAS_DEADLINE)) != 0) throw in.unknown("directory entry layout", present);
+        if ((present & ~(HAS_FLAGS | HAS_DEADLINE | HAS_LIST)) != 0)
+            throw in.unknown("directory entry layout", present);
         long version = in.varLong();
         int length = in.varInt(Integer.MAX_VALUE);
         int flags = (present & HAS_FLAGS) == 0 ? 0 : (int) in.varLong();
         long deadlineMillis = (present & HAS_DEADLINE) == 0 ? NO_DEADLINE : in.varLong();
-        return new Entry(version, length, flags, deadlineMillis, in.i64());
+        long fingerprint = in.i64();
+        if ((present & HAS_LIST) == 0) return new Entry(version, length, flags, deadlineMillis, fingerprint);
+        return new Entry(
+                version, length, flags, deadlineMillis, fingerprint, in.varInt(Limits.INLINE_BYTES_MAX), in.i64());
     }
 
     public byte[] encode() {

@@ -4,7 +4,9 @@ package dev.cinnabar.core;
 public final class Limits {
     /** Every server stores every key, so a long one is paid for fleet-wide. */
     public static final int KEY_BYTES_MAX = 1024;
-    /** A value is stored and sent in one piece, so it must be cheap to hold in memory. */
+    /** A value up to this size is stored and sent in one piece, and every longer one as chunks. Part of the format. */
+    public static final int INLINE_BYTES_MAX = 1 << 20;
+    /** The longest value that the root takes. */
     public static final int VALUE_BYTES_MAX = 1 << 20;
     /** Bounds the pause that applying one transaction causes on every node. Conditions have the same bound. */
     public static final int TRANSACTION_OPS_MAX = 10_000;

@@ -1,14 +1,31 @@
 package dev.cinnabar.core;
 
-/** Names one immutable value, with enough of its directory entry to check a copy from anywhere. */
+/**
+ * Names bytes that never change, with enough to check a copy of them from anywhere. Under a key and a version lies a
+ * value or, if that is chunked, its list of chunks. A chunk lies under its digest and version 0, which no write has.
+ */
 public record ValueRef(Key key, long version, int length, long fingerprint) {
+    private static final long CHUNK_VERSION = 0;
+
     public static ValueRef of(Key key, Entry entry) {
-        return new ValueRef(key, entry.version(), entry.length(), entry.fingerprint());
+        return entry.isChunked()
+                ? new ValueRef(key, entry.version(), entry.listBytes(), entry.listFingerprint())
+                : new ValueRef(key, entry.version(), entry.length(), entry.fingerprint());
+    }
+
+    public static ValueRef ofChunk(Digest digest, int length) {
+        return new ValueRef(Key.of(digest.bytes()), CHUNK_VERSION, length, digest.fingerprint());
+    }
+
+    public boolean isChunk() {
+        return version == CHUNK_VERSION && key.length() == Digest.BYTES;
     }
 
     /** Whether {@code bytes} are this value. Every copy read from a disk or a peer passes through here. */
     public boolean matches(byte[] bytes) {
-        return bytes.length == length && Digest.of(bytes).fingerprint() == fingerprint;
+        if (bytes.length != length) return false;
+        Digest digest = Digest.of(bytes);
+        return isChunk() ? digest.equals(Digest.wrap(key.bytes())) : digest.fingerprint() == fingerprint;
     }
 
     public void writeTo(ByteWriter out) {
@@ -16,11 +33,11 @@ public record ValueRef(Key key, long version, int length, long fingerprint) {
     }
 
     public static ValueRef read(ByteReader in) {
-        return new ValueRef(in.key(), in.varLong(), in.varInt(Limits.VALUE_BYTES_MAX), in.i64());
+        return new ValueRef(in.key(), in.varLong(), in.varInt(Limits.INLINE_BYTES_MAX), in.i64());
     }
 
     @Override
     public String toString() {
-        return key + " version " + version;
+        return isChunk() ? "chunk %016x".formatted(fingerprint) : key + " version " + version;
     }
 }

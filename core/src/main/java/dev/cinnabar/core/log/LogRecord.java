@@ -1,9 +1,13 @@
 package dev.cinnabar.core.log;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.chunk.ChunkList;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -19,20 +23,45 @@ public record LogRecord(Transaction transaction, byte[] bytes) {
     //   op       PUT u8 | key | flags var | deadline var | length var | digest (32)
     //            DELETE u8 | key
     //   body     INLINE u8 | the value's bytes
+    //            CHUNKS u8 | a ChunkList, for a value past Limits.INLINE_BYTES_MAX
     //            LEFT_OUT u8
     //
     // The log hash is the SHA-256 of the previous log hash and the content. Marks and bodies are
     // outside it, so a node can group transactions into a step, leave a body out or cut it into chunks
-    // without changing history. Mark 1 (the step goes on) and body kind 2 (a list of chunks) are
+    // without changing history. Mark 1 (the step goes on) is
     // reserved for that, and extensions counts hashed fields to come. A reader refuses what it does not know.
     private static final int FORMAT = 1;
     private static final int PUT = 1;
     private static final int DELETE = 2;
     private static final int LEFT_OUT = 0;
     private static final int INLINE = 1;
+    private static final int CHUNKS = 2;
 
     public long index() {
         return transaction.index();
+    }
+
+    /** The chunked values that it puts. */
+    public List<ChunkList> chunkLists() {
+        List<ChunkList> lists = List.of();
+        for (Op op : transaction.ops()) {
+            if (!(op instanceof Op.Put put) || put.chunks() == null) continue;
+            if (lists.isEmpty()) lists = new ArrayList<>();
+            lists.add(put.chunks());
+        }
+        return lists;
+    }
+
+    /** Likewise, and without the cost of checking the bodies of a record that has none. */
+    public static List<ChunkList> chunkLists(byte[] bytes) {
+        ByteReader in = open(bytes);
+        in.varLong();
+        in.varLong();
+        in.text();
+        in.varLong();
+        boolean any = in.list(Limits.TRANSACTION_OPS_MAX, LogRecord::readOp).stream()
+                .anyMatch(op -> op instanceof Op.Put put && put.length() > Limits.INLINE_BYTES_MAX);
+        return any ? decode(bytes).chunkLists() : List.of();
     }
 
     public static LogRecord encode(Transaction transaction) {
@@ -46,10 +75,7 @@ public record LogRecord(Transaction transaction, byte[] bytes) {
         writeContent(out, transaction.index(), transaction.timeMillis(), transaction.producer(), transaction.ops());
         transaction.logHash().writeTo(out);
         for (Op op : transaction.ops()) {
-            if (!(op instanceof Op.Put put)) continue;
-            byte[] body = put.body();
-            if (body == null) out.u8(LEFT_OUT);
-            else out.u8(INLINE).raw(body);
+            if (op instanceof Op.Put put) writeBody(put, out);
         }
         return new LogRecord(transaction, out.toCheckedBytes());
     }
@@ -112,6 +138,19 @@ public record LogRecord(Transaction transaction, byte[] bytes) {
         }
     }
 
+    private static void writeBody(Op.Put put, ByteWriter out) {
+        byte[] body = put.body();
+        ChunkList chunks = put.chunks();
+        if (body == null && chunks == null) {
+            out.u8(LEFT_OUT);
+            return;
+        }
+        if ((chunks != null) != (put.length() > Limits.INLINE_BYTES_MAX))
+            throw new IllegalArgumentException("the value of " + put.key() + " must be chunked exactly if it is large");
+        if (chunks != null) chunks.writeTo(out.u8(CHUNKS));
+        else out.u8(INLINE).raw(requireNonNull(body));
+    }
+
     private static Op readOp(ByteReader in) {
         int kind = in.u8();
         return switch (kind) {
@@ -131,9 +170,19 @@ public record LogRecord(Transaction transaction, byte[] bytes) {
     private static Op withBody(Op.Put put, ByteReader in) {
         int kind = in.u8();
         if (kind == LEFT_OUT) return put;
+        if (kind == CHUNKS) return withChunks(put, in);
         if (kind != INLINE) throw in.unknown("body kind", kind);
         byte[] body = in.raw(put.length());
         if (!Digest.of(body).equals(put.digest())) throw in.damaged("the value of " + put.key() + " fails its digest");
         return new Op.Put(put.key(), put.flags(), put.deadlineMillis(), put.length(), put.digest(), body);
+    }
+
+    private static Op withChunks(Op.Put put, ByteReader in) {
+        ChunkList chunks = ChunkList.read(in);
+        if (put.length() <= Limits.INLINE_BYTES_MAX
+                || chunks.length() != put.length()
+                || !chunks.digest().equals(put.digest()))
+            throw in.damaged("the chunks listed for " + put.key() + " are another value's");
+        return Op.Put.of(put.key(), chunks, put.flags(), put.deadlineMillis());
     }
 }

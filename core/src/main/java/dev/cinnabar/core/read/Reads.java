@@ -30,6 +30,11 @@ public interface Reads {
     /** Fails with {@code TOO_LARGE} if the values add up to more than {@link Limits#REPLY_BYTES_MAX}. */
     CompletableFuture<ReadResult> read(List<Key> keys);
 
+    /** Reads one key, and of a chunked value nothing but its list until a range of it is asked for. */
+    default CompletableFuture<OpenResult> open(Key key) {
+        return read(List.of(key)).thenApply(OpenResult::of);
+    }
+
     /** Fails with {@code GONE} for a cursor that has expired or comes from elsewhere. */
     CompletableFuture<Page> list(ListRequest request);
 

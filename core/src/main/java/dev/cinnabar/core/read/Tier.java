@@ -11,6 +11,10 @@ public enum Tier {
     /** On a replica. */
     L3;
 
+    public Tier orFarther(Tier other) {
+        return compareTo(other) < 0 ? other : this;
+    }
+
     public String label() {
         return name().toLowerCase(Locale.ROOT);
     }

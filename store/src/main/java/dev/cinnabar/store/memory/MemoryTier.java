@@ -322,7 +322,7 @@ public final class MemoryTier {
         ring.slots.set(position, 0);
         Entry entry = change.after();
         byte[] value = entry == null ? Held.ABSENT.value() : change.body();
-        if (value == null || wasAbsent) return;
+        if (value == null || wasAbsent || (entry != null && entry.isChunked())) return;
         int size = Records.size(change.key().length(), value.length);
         if (size > ring.recordBytesMax()) return;
         while (!ring.makeRoom(size)) ring.recycle(this::reportIfUsed);

@@ -5,7 +5,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
-import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.read.ListRequest;
 import dev.cinnabar.core.read.Page;
 import dev.cinnabar.store.Store;
@@ -23,13 +22,13 @@ final class Listings {
     private static final int PAGE_VALUE_BYTES_MAX = 8 << 20;
 
     private final Store store;
-    private final ValueSource source;
+    private final Values values;
     private final ByteBudget budget;
     private final Cursors cursors;
 
-    Listings(Store store, ValueSource source, ByteBudget budget, Cursors cursors) {
+    Listings(Store store, Values values, ByteBudget budget, Cursors cursors) {
         this.store = store;
-        this.source = source;
+        this.values = values;
         this.budget = budget;
         this.cursors = cursors;
     }
@@ -56,9 +55,9 @@ final class Listings {
                     : null;
             Head head = view.head();
             if (!request.withValues()) return completedFuture(page(head, rows, null, cursor));
-            List<ValueRef> refs = rows.stream().map(Row::ref).toList();
-            return budget.spend(scan.valueBytes, () -> source.load(view, refs, false))
-                    .thenApply(values -> page(head, rows, values, cursor));
+
+            return budget.spend(scan.valueBytes, () -> values.load(view, rows, false))
+                    .thenApply(found -> page(head, rows, found, cursor));
         }
     }
 

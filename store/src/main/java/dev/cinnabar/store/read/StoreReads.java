@@ -7,11 +7,11 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
-import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.read.HitSink;
 import dev.cinnabar.core.read.KeySlices;
 import dev.cinnabar.core.read.ListRequest;
 import dev.cinnabar.core.read.Log;
+import dev.cinnabar.core.read.OpenResult;
 import dev.cinnabar.core.read.Page;
 import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.ReadResult;
@@ -19,6 +19,7 @@ import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.memory.ReadCounter;
+import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.View;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
@@ -34,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 /** The {@link Reads} of every role. */
 public final class StoreReads implements Reads, AutoCloseable {
     private final Store store;
-    private final ValueSource source;
+    private final Values values;
     private final Supplier<CompletableFuture<Long>> committedIndex;
     private final Executor disk;
     private final ByteBudget budget = ByteBudget.ofHeap();
@@ -56,10 +57,10 @@ public final class StoreReads implements Reads, AutoCloseable {
             Executor disk,
             MeterRegistry meters) {
         this.store = store;
-        this.source = source;
+        values = new Values(store, source);
         this.committedIndex = committedIndex;
         this.disk = disk;
-        listings = new Listings(store, source, budget, cursors);
+        listings = new Listings(store, values, budget, cursors);
         store.onOtherDatabase(cursors::dropAll);
         waiters = new IndexWaiters(store);
         counter = new ReadCounter(meters);
@@ -81,11 +82,32 @@ public final class StoreReads implements Reads, AutoCloseable {
 
     private CompletableFuture<ReadResult> readView(List<Key> keys) {
         try (View view = store.view()) {
-            var read = new ViewRead(view, store.memory(), keys);
-            List<ValueRef> missing = read.missing();
-            if (missing.isEmpty()) return completedFuture(read.finish(List.of(), counter));
-            return budget.spend(read.bytes(), () -> source.load(view, missing, true))
-                    .thenApply(loaded -> read.finish(loaded, counter));
+            return load(view, new ViewRead(view, store.memory(), keys));
+        }
+    }
+
+    private CompletableFuture<ReadResult> load(View view, ViewRead read) {
+        List<Row> missing = read.missing();
+        if (missing.isEmpty()) return completedFuture(read.finish(List.of(), counter));
+        return budget.spend(read.bytes(), () -> values.load(view, missing, true))
+                .thenApply(loaded -> read.finish(loaded, counter));
+    }
+
+    @Override
+    public CompletableFuture<OpenResult> open(Key key) {
+        if (store.isWithheld()) return failedFuture(Store.noState());
+        return Threads.supply(disk, () -> openView(key)).thenCompose(result -> result);
+    }
+
+    private CompletableFuture<OpenResult> openView(Key key) {
+        try (View view = store.view()) {
+            var read = new ViewRead(view, store.memory(), List.of(key));
+            List<Row> missing = read.missing();
+            if (missing.isEmpty() || !missing.get(0).entry().isChunked())
+                return load(view, read).thenApply(OpenResult::of);
+            Head head = view.head();
+            return values.open(view, missing.get(0), tier -> counter.add(tier, 1))
+                    .thenApply(value -> new OpenResult(head.database(), head.index(), value));
         }
     }
 
@@ -132,6 +154,7 @@ public final class StoreReads implements Reads, AutoCloseable {
     @Override
     public void close() {
         Threads.stop(timer);
+        values.close();
         log.close();
         cursors.close();
     }

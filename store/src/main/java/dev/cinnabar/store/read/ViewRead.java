@@ -6,13 +6,13 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
-import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.ReadResult;
 import dev.cinnabar.core.read.Tier;
 import dev.cinnabar.store.memory.Held;
 import dev.cinnabar.store.memory.MemoryTier;
 import dev.cinnabar.store.memory.ReadCounter;
+import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.View;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -53,10 +53,10 @@ final class ViewRead {
     }
 
     /** The values still to be loaded. */
-    List<ValueRef> missing() {
-        var refs = new ArrayList<ValueRef>(places.size());
-        for (int i = 0; i < places.size(); i++) refs.add(ValueRef.of(keys.get(places.get(i)), entries.get(i)));
-        return refs;
+    List<Row> missing() {
+        var rows = new ArrayList<Row>(places.size());
+        for (int i = 0; i < places.size(); i++) rows.add(new Row(keys.get(places.get(i)), entries.get(i), null));
+        return rows;
     }
 
     ReadResult finish(List<Found> loaded, ReadCounter counter) {
@@ -80,7 +80,7 @@ final class ViewRead {
         long copied = 0;
         for (int place = 0; place < keys.size(); place++) {
             // Copies made here come before the read is charged to the budget, so they are kept few.
-            Held held = copied < Limits.VALUE_BYTES_MAX * 4L ? memory.get(keys.get(place), serial) : null;
+            Held held = copied < Limits.INLINE_BYTES_MAX * 4L ? memory.get(keys.get(place), serial) : null;
             if (held == null) {
                 wanted.add(new Wanted(place, null));
             } else if (!held.isAbsent()) {

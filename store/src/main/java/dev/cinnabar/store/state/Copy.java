@@ -5,6 +5,8 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.StateDigest;
+import dev.cinnabar.core.chunk.Chunk;
+import dev.cinnabar.core.chunk.ChunkRef;
 import dev.cinnabar.core.log.LogRecord;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -17,16 +19,20 @@ import org.jspecify.annotations.Nullable;
  * write. Confined to one thread.
  */
 public final class Copy {
+    /** Keeps the chunks of the next rows or records, until they come. */
+    private static final String HOLDER = "copy";
     /** At most about this much of a copy is in the page cache, or is lost to a power cut. */
     private static final long UNSYNCED_BYTES_MAX = 16 << 20;
 
     private final Generation generation;
     private final Contents contents;
     private Head head;
+    private ChunkTotals chunks;
     private @Nullable Key lastKey;
     private long unsyncedBytes;
 
-    private Copy(Generation generation, Contents contents, Head head, @Nullable Key lastKey) {
+    private Copy(Generation generation, Contents contents, Head head, ChunkTotals chunks, @Nullable Key lastKey) {
+        this.chunks = chunks;
         this.generation = generation;
         this.contents = contents;
         this.head = head;
@@ -39,6 +45,7 @@ public final class Copy {
                 generation,
                 contents,
                 new Head(start.database(), start.index(), start.timeMillis(), start.logHash(), StateDigest.EMPTY, 0),
+                ChunkTotals.NONE,
                 null);
         copy.write(copy.draft(), 0);
         return copy;
@@ -48,7 +55,9 @@ public final class Copy {
     public static @Nullable Copy resume(Generation generation, Contents contents) {
         Ledger ledger = generation.readLedger();
         byte[] last = generation.engine().get(Tables.META, Tables.COPIED_KEY);
-        return ledger == null || last == null ? null : new Copy(generation, contents, ledger.head(), Key.of(last));
+        return ledger == null || last == null
+                ? null
+                : new Copy(generation, contents, ledger.head(), ledger.chunks(), Key.of(last));
     }
 
     /** How far the log has been replayed, with the digest and count of the rows held so far. */
@@ -80,8 +89,22 @@ public final class Copy {
             bytes += row.bytes(contents.values());
         }
         if (last != null) draft.copiedThrough(last);
+        draft.chunks().release(HOLDER);
         write(draft, bytes);
         lastKey = last;
+    }
+
+    /** Those of these chunks that it does not have, each once. */
+    public List<ChunkRef> lacking(List<ChunkRef> refs) {
+        return draft().chunks().lacking(refs);
+    }
+
+    /** Adds chunks that the next rows or records list. Any that the next rows do not list go again. */
+    public void addChunks(List<Chunk> arrived) {
+        Draft draft = draft();
+        draft.chunks().hold(HOLDER, arrived.stream().map(Chunk::ref).toList());
+        arrived.forEach(draft.chunks()::add);
+        write(draft, arrived.stream().mapToLong(chunk -> chunk.bytes().length).sum());
     }
 
     /** Adds notes, as {@link Draft#note} does. */
@@ -100,7 +123,7 @@ public final class Copy {
     }
 
     private Draft draft() {
-        return new Draft(generation.engine(), Ledger.startingAt(head), contents, key -> true);
+        return new Draft(generation.engine(), Ledger.startingAt(head).with(chunks), contents, key -> true);
     }
 
     private void write(Draft draft, long bytes) {
@@ -108,7 +131,9 @@ public final class Copy {
             generation.engine().syncAndForget();
             unsyncedBytes = 0;
         }
-        head = draft.writeTo(generation, Ledger.startingAt(draft.head())).head();
+        Ledger ledger = draft.writeTo(generation, Ledger.startingAt(draft.head()));
+        head = ledger.head();
+        chunks = ledger.chunks();
         unsyncedBytes += bytes;
     }
 

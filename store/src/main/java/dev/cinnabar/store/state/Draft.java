@@ -12,7 +12,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.StateDigest;
-import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.core.chunk.ChunkList;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.log.Transaction;
@@ -41,6 +41,10 @@ public final class Draft {
     private final Map<Key, Optional<Entry>> known = new HashMap<>();
 
     private final Map<ByteBuffer, Optional<byte[]>> notes = new HashMap<>();
+    private final Chunks chunks;
+    /** The chunked values that this draft has made live, and that its base therefore lacks. */
+    private final Map<Key, ChunkList> lists = new HashMap<>();
+
     private final List<Change> changes = new ArrayList<>();
     private final List<LogRecord> records = new ArrayList<>();
     private final List<Head> heads = new ArrayList<>();
@@ -76,6 +80,7 @@ public final class Draft {
         logBytes = ledger.logBytes();
         historyFrom = ledger.historyFrom();
         historyBytes = ledger.historyBytes();
+        chunks = new Chunks(base, ledger.chunks());
     }
 
     /** The head after what has been appended so far. */
@@ -102,29 +107,29 @@ public final class Draft {
         return requireNonNull(known.get(key)).orElse(null);
     }
 
-    /** Applies the next transaction, which the caller has found to follow {@link #head}. */
+    public Chunks chunks() {
+        return chunks;
+    }
+
+    /**
+     * Applies the next transaction, which the caller has found to follow {@link #head}. Where values are kept, its
+     * {@link #chunks} must be here already.
+     */
     public void append(LogRecord record) {
         Transaction transaction = advanceTo(record);
-        var retired = new ArrayList<ValueRef>();
+        var retired = new Retired();
         for (Op op : transaction.ops()) {
-            Entry before = apply(transaction, op);
+            Entry before = apply(transaction, op, true);
             if (before == null || !contents.values()) continue;
-            retired.add(ValueRef.of(op.key(), before));
+            retired.add(op.key(), before);
             var row = new ByteWriter();
             before.writeTo(row);
             row.varLong(timeMillis).text(transaction.producer());
             batch.put(Tables.HISTORY, Tables.historyKey(op.key(), index), row.toBytes());
         }
         if (!retired.isEmpty()) {
-            long bytes = retired.stream()
-                    .mapToLong(ref -> (long) ref.key().length() + ref.length())
-                    .sum();
-            historyBytes += bytes;
-            var row = new ByteWriter()
-                    .varLong(timeMillis)
-                    .list(retired, (ref, out) -> out.key(ref.key()).varLong(ref.version()))
-                    .varLong(bytes);
-            batch.put(Tables.RETIRED, Tables.indexKey(index), row.toBytes());
+            historyBytes += retired.bytes();
+            batch.put(Tables.RETIRED, Tables.indexKey(index), retired.encode(timeMillis));
         }
         records.add(record);
         heads.add(head());
@@ -132,6 +137,7 @@ public final class Draft {
             batch.put(Tables.LOG, Tables.indexKey(index), record.bytes());
             if (logFrom == index) logFromMillis = timeMillis;
             logBytes += record.bytes().length;
+            if (contents.values()) record.chunkLists().forEach(this::logged);
         } else {
             logFrom = index + 1;
         }
@@ -175,10 +181,14 @@ public final class Draft {
 
     /** Writes the draft to the generation that it was based on. */
     public Ledger writeTo(Generation generation) {
-        return writeTo(generation, new Ledger(head(), logFrom, logFromMillis, logBytes, historyFrom, historyBytes));
+        return writeTo(
+                generation,
+                new Ledger(head(), logFrom, logFromMillis, logBytes, historyFrom, historyBytes, ChunkTotals.NONE));
     }
 
-    Ledger writeTo(Generation generation, Ledger ledger) {
+    /** Returns {@code outline} with the totals of the chunks filled in. */
+    Ledger writeTo(Generation generation, Ledger outline) {
+        Ledger ledger = outline.with(chunks.writeTo(batch));
         generation.engine().write(batch.put(Tables.META, Tables.LEDGER_KEY, ledger.encode()));
         return ledger;
     }
@@ -186,12 +196,10 @@ public final class Draft {
     /** Adds a row of a copy, whose key must be new. */
     void insert(Row row) {
         setEntry(row.key(), null, row.entry());
-        if (contents.values()) {
-            batch.put(
-                    Tables.VALUES,
-                    Tables.valueKey(row.key(), row.entry().version()),
-                    requireNonNull(row.value()).encode());
-        }
+        if (!contents.values()) return;
+        StoredValue value = requireNonNull(row.value());
+        batch.put(Tables.VALUES, Tables.valueKey(row.key(), row.entry().version()), value.encode());
+        if (row.entry().isChunked()) chunks.addValue(row.key(), ChunkList.decode(value.bytes()));
     }
 
     void copiedThrough(Key last) {
@@ -202,7 +210,7 @@ public final class Draft {
     void replay(LogRecord record, Predicate<Key> reached) {
         Transaction transaction = advanceTo(record);
         for (Op op : transaction.ops()) {
-            Entry before = reached.test(op.key()) ? apply(transaction, op) : null;
+            Entry before = reached.test(op.key()) ? apply(transaction, op, false) : null;
             if (before != null && contents.values())
                 batch.delete(Tables.VALUES, Tables.valueKey(op.key(), before.version()));
         }
@@ -221,22 +229,41 @@ public final class Draft {
         return transaction;
     }
 
+    /** The log keeps a value's chunks, so whoever can get a record from this node can get them too. */
+    private void logged(ChunkList list) {
+        chunks.change(list.chunks(), 0, 1);
+        logBytes += list.length();
+    }
+
+    private void supersedeChunked(Key key, long version, boolean intoHistory) {
+        ChunkList list = lists.remove(key);
+        if (list == null) list = chunks.storedList(key, version);
+        chunks.change(list.chunks(), -1, intoHistory ? 1 : 0);
+    }
+
     /** Returns the entry that the op superseded. */
-    private @Nullable Entry apply(Transaction transaction, Op op) {
+    private @Nullable Entry apply(Transaction transaction, Op op, boolean withHistory) {
         Entry before = entry(op.key());
+        if (before != null && before.isChunked() && contents.values())
+            supersedeChunked(op.key(), before.version(), withHistory);
         Entry after = null;
         byte[] body = null;
         if (op instanceof Op.Put put) {
             after = put.entryAt(index);
-            body = put.body();
+            ChunkList list = put.chunks();
+            body = list == null ? put.body() : list.encode();
             if (contents.values()) {
                 if (body == null) {
                     throw new CinnabarException(
                             ErrorCode.DAMAGED,
                             "the log leaves out the value of " + op.key() + "; follow a root or a replica");
                 }
-                var value = new StoredValue(timeMillis, transaction.producer(), body);
+                var value = new StoredValue(timeMillis, transaction.producer(), body, list != null);
                 batch.put(Tables.VALUES, Tables.valueKey(op.key(), index), value.encode());
+                if (list != null) {
+                    chunks.addValue(op.key(), list);
+                    lists.put(op.key(), list);
+                }
             }
         }
         setEntry(op.key(), before, after);

@@ -3,8 +3,10 @@ package dev.cinnabar.store.state;
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.chunk.ChunkList;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.store.engine.Batch;
+import java.util.List;
 
 /** One bounded step of deleting the log and the history that a {@link Retention} no longer asks for. */
 public final class Pruning {
@@ -13,8 +15,11 @@ public final class Pruning {
 
     private static final int LOG_BYTES_MAX = 8 << 20;
 
+    private record Superseded(Key key, long version) {}
+
     private final Ledger before;
     private final Batch batch = new Batch();
+    private final Chunks chunks;
     private long logFrom;
     private long logFromMillis;
     private long logBytes;
@@ -27,6 +32,7 @@ public final class Pruning {
      */
     public Pruning(View view, long historyBeforeMillis, long historyBytesMax, long logBeforeMillis, long logBytesMax) {
         before = view.ledger();
+        chunks = new Chunks(view.rows(), before.chunks());
         logFrom = before.logFrom();
         logFromMillis = before.logFromMillis();
         logBytes = before.logBytes();
@@ -52,7 +58,8 @@ public final class Pruning {
     }
 
     public Ledger writeTo(Generation generation) {
-        var ledger = new Ledger(before.head(), logFrom, logFromMillis, logBytes, historyFrom, historyBytes);
+        var ledger = new Ledger(
+                before.head(), logFrom, logFromMillis, logBytes, historyFrom, historyBytes, chunks.writeTo(batch));
         generation.engine().write(batch.put(Tables.META, Tables.LEDGER_KEY, ledger.encode()));
         return ledger;
     }
@@ -61,23 +68,35 @@ public final class Pruning {
         var in = new ByteReader(row, "a list of superseded values");
         if (in.varLong() >= beforeMillis && historyBytes <= bytesMax) return false;
         historyFrom = Tables.indexOf(indexKey);
-        for (int left = in.varInt(Limits.TRANSACTION_OPS_MAX); left > 0; left--) {
-            Key key = in.key();
-            batch.delete(Tables.VALUES, Tables.valueKey(key, in.varLong()));
-            batch.delete(Tables.HISTORY, Tables.historyKey(key, historyFrom));
+        List<Superseded> values =
+                in.list(Limits.TRANSACTION_OPS_MAX, from -> new Superseded(from.key(), from.varLong()));
+        for (Superseded value : values) {
+            batch.delete(Tables.VALUES, Tables.valueKey(value.key(), value.version()));
+            batch.delete(Tables.HISTORY, Tables.historyKey(value.key(), historyFrom));
         }
         // A row without a size was never counted.
         if (in.remaining() > 0) historyBytes = Math.max(0, historyBytes - in.varLong());
-        return batch.delete(Tables.RETIRED, indexKey).size() < ROWS_MAX / 2;
+        if (in.remaining() > 0) {
+            for (Superseded value : in.list(values.size(), from -> values.get(from.varInt(values.size() - 1))))
+                chunks.change(chunks.storedList(value.key(), value.version()).chunks(), 0, -1);
+        }
+        return batch.delete(Tables.RETIRED, indexKey).size() + chunks.size() < ROWS_MAX / 2;
     }
 
     private boolean dropRecord(byte[] indexKey, byte[] record, long beforeMillis, long bytesMax) {
         logFromMillis = LogRecord.timeMillis(record);
         if (logBytes <= bytesMax && logFromMillis >= beforeMillis) return false;
-        if (batch.size() >= ROWS_MAX || before.logBytes() - logBytes >= LOG_BYTES_MAX) return false;
+        if (batch.size() + chunks.size() >= ROWS_MAX || before.logBytes() - logBytes >= LOG_BYTES_MAX) return false;
         logFrom = Tables.indexOf(indexKey) + 1;
         logBytes -= record.length;
         batch.delete(Tables.LOG, indexKey);
+        // Without chunks, as on every relay, no record refers to any.
+        if (before.chunks().count() > 0) LogRecord.chunkLists(record).forEach(this::dropLogged);
         return true;
+    }
+
+    private void dropLogged(ChunkList list) {
+        chunks.change(list.chunks(), 0, -1);
+        logBytes -= list.length();
     }
 }

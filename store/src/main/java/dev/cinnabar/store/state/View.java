@@ -5,11 +5,14 @@ import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.core.chunk.Chunk;
+import dev.cinnabar.core.chunk.ChunkRef;
 import dev.cinnabar.store.engine.Engine;
 import dev.cinnabar.store.engine.Rows;
 import java.util.ArrayList;
@@ -71,7 +74,8 @@ public final class View implements AutoCloseable {
 
     /**
      * Live and superseded values, each checked against its reference; null where no such value is kept. Only for a
-     * node that keeps them all, so lacking a live one is damage.
+     * node that keeps them all, so lacking a live one is damage. Of a chunked value this is the list; {@link #chunks} has
+     * the rest.
      */
     public List<@Nullable StoredValue> values(List<ValueRef> refs) {
         return checked(refs, rows.getAll(Tables.VALUES, rowKeys(refs)));
@@ -93,6 +97,43 @@ public final class View implements AutoCloseable {
             values.add(kept ? value : null);
         }
         return values;
+    }
+
+    /** An element for each of these references to chunks: its bytes, checked, or null if it is not stored. */
+    public List<byte @Nullable []> chunks(List<ValueRef> refs) {
+        List<Digest> digests =
+                refs.stream().map(ref -> Digest.wrap(ref.key().bytes())).toList();
+        var found = new ArrayList<byte @Nullable []>(rows.getAll(
+                Tables.VALUES, digests.stream().map(Tables::chunkKey).toList()));
+        for (int i = 0; i < refs.size(); i++) {
+            byte[] bytes = found.get(i);
+            if (bytes != null && refs.get(i).matches(bytes)) continue;
+            if (ChunkCount.readAll(rows, List.of(digests.get(i))).get(0).length()
+                    == refs.get(i).length()) throw damaged(refs.get(i));
+            found.set(i, null);
+        }
+        return found;
+    }
+
+    /** Chunks that a value or a record in this view lists, so that lacking one is damage. */
+    public List<Chunk> listedChunks(List<ChunkRef> refs) {
+        var chunks = new ArrayList<Chunk>(refs.size());
+        for (byte[] bytes : chunks(refs.stream().map(ChunkRef::valueRef).toList())) {
+            ChunkRef ref = refs.get(chunks.size());
+            if (bytes == null) throw damaged(ref.valueRef());
+            chunks.add(new Chunk(ref, bytes));
+        }
+        return chunks;
+    }
+
+    /** As {@link Chunks#lacking}. */
+    public List<ChunkRef> lackingChunks(List<ChunkRef> refs) {
+        return new Chunks(rows, ledger.chunks()).lacking(refs);
+    }
+
+    /** As {@link Chunks#notLive}. */
+    public List<ChunkRef> chunksNotLive(List<ChunkRef> refs) {
+        return new Chunks(rows, ledger.chunks()).notLive(refs);
     }
 
     /** The values of keys that are live in this view. */
