@@ -13,6 +13,7 @@ import dev.cinnabar.ops.client.MemberCommand;
 import dev.cinnabar.ops.client.ProducerCommand;
 import dev.cinnabar.ops.client.PutCommand;
 import dev.cinnabar.ops.client.StatusCommand;
+import dev.cinnabar.ops.client.SyncCommand;
 import dev.cinnabar.ops.client.UsageCommand;
 import dev.cinnabar.ops.client.VerifyCommand;
 import dev.cinnabar.ops.client.WaitCommand;
@@ -47,6 +48,7 @@ final class Commands {
             "del",
             "list",
             "watch",
+            "sync",
             "import",
             "export",
             "status",
@@ -113,6 +115,7 @@ final class Commands {
             case "del" -> new DeleteCommand(terminal);
             case "list" -> new ListCommand(terminal);
             case "watch" -> new WatchCommand(terminal);
+            case "sync" -> new SyncCommand(terminal);
             case "import" -> new ImportCommand(terminal);
             case "export" -> new ExportCommand(terminal);
             case "status" -> new StatusCommand(terminal);
