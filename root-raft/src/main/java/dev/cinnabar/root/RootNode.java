@@ -72,7 +72,7 @@ public final class RootNode implements Node, Administration {
         writes = new WritePath(context, store, settings.batchWindow(), timer);
         Applier applier = writes.applier();
         member = new Member(context, data, store, applier, writes::now, group, snapshots, timer);
-        origin = new RootOrigin(store, member::catchUp, new Newcomer(data, store)::caughtUp, timer);
+        origin = new RootOrigin(store, member::catchUp, applier::rollout, new Newcomer(data, store)::caughtUp, timer);
         backups = new RootBackups(store, origin, timer);
         members = new RootMembers(context, member, store, () -> notReady() == null, applier::features, timer);
         members.colleagues().answerWith(() -> Optional.ofNullable(fleet));

@@ -6,6 +6,8 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.rollout.RolloutNews;
+import dev.cinnabar.core.rollout.RolloutState;
 import dev.cinnabar.replication.serve.Origin;
 import dev.cinnabar.replication.wire.Freshness;
 import dev.cinnabar.store.Store;
@@ -35,6 +37,7 @@ final class RootOrigin implements Origin {
 
     private final Store store;
     private final Supplier<CompletableFuture<Boolean>> catchUp;
+    private final Supplier<RolloutState> rollout;
     private final Runnable onCaughtUp;
     private final ScheduledExecutorService timer;
     private final Deque<Waiter> waiting = new ArrayDeque<>();
@@ -48,10 +51,12 @@ final class RootOrigin implements Origin {
     RootOrigin(
             Store store,
             Supplier<CompletableFuture<Boolean>> catchUp,
+            Supplier<RolloutState> rollout,
             Runnable onCaughtUp,
             ScheduledExecutorService timer) {
         this.store = store;
         this.catchUp = catchUp;
+        this.rollout = rollout;
         this.timer = timer;
         this.onCaughtUp = onCaughtUp;
     }
@@ -110,7 +115,7 @@ final class RootOrigin implements Origin {
 
     private void succeed(int served, long index, long startMillis) {
         onCaughtUp.run();
-        freshness = new Freshness(index, startMillis, List.of());
+        freshness = new Freshness(index, startMillis, List.of()).knowing(new RolloutNews(rollout.get(), startMillis));
         List<Waiter> answered = take(served, any -> true);
         endRound();
         for (Waiter waiter : answered) waiter.index().complete(index);

@@ -304,6 +304,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
         LOG.info("this node now serves database {}", allegiance.adopted());
         staleness = new Staleness(0);
         note.forget();
+        origin.forgetRollout();
         foreign = null;
         warning = null;
         publish(null);

@@ -6,6 +6,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Role;
+import dev.cinnabar.core.rollout.RolloutNews;
 import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.serve.Origin;
 import dev.cinnabar.replication.wire.Freshness;
@@ -42,7 +43,15 @@ public final class UpstreamOrigin implements Origin {
                 : Stream.concat(Stream.of(followed.nodeId()), followed.heartbeat().freshness().path().stream())
                         .toList();
         upstream = followed;
-        freshness = new Freshness(staleness.rootIndex(), staleness.asOfMillis(), path, foreign);
+        Freshness above = followed == null ? freshness : followed.heartbeat().freshness();
+        RolloutNews rollout = RolloutNews.latest(freshness.rollout(), above.rollout());
+        freshness = new Freshness(
+                staleness.rootIndex(), staleness.asOfMillis(), path, foreign, above.delayMillis(), rollout);
+    }
+
+    /** The state is now another database's, whose orders are numbered anew. */
+    void forgetRollout() {
+        freshness = freshness.knowing(null);
     }
 
     @Override

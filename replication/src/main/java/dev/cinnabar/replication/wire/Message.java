@@ -3,7 +3,6 @@ package dev.cinnabar.replication.wire;
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.CinnabarException;
-import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import java.util.Arrays;
@@ -106,16 +105,14 @@ public sealed interface Message
             freshness.writeTo(out);
             out.varLong(logFrom).bool(head != null);
             if (head != null) head.writeTo(out);
-            DatabaseId foreign = freshness.foreign();
-            if (foreign != null) foreign.writeTo(out.bool(true));
+            freshness.writeTailTo(out);
         }
 
         static Heartbeat read(ByteReader in) {
             Freshness freshness = Freshness.read(in);
             long logFrom = in.varLong();
             Head head = in.bool() ? Head.read(in) : null;
-            boolean cutOff = in.remaining() > 0 && in.bool();
-            return new Heartbeat(cutOff ? freshness.cutOffBy(DatabaseId.read(in)) : freshness, logFrom, head);
+            return new Heartbeat(freshness.withTail(in), logFrom, head);
         }
     }
 

@@ -19,6 +19,8 @@ import dev.cinnabar.core.fleet.Sighting;
 import dev.cinnabar.core.fleet.Verdict;
 import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.Tier;
+import dev.cinnabar.core.rollout.RolloutNews;
+import dev.cinnabar.core.rollout.RolloutState;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.StoredValue;
 import io.netty.buffer.ByteBuf;
@@ -36,12 +38,14 @@ class FramesTest {
     private static final ValueRef REF = new ValueRef(Key.of("k"), 3, 2, -4);
     private static final Identity IDENTITY = new Identity(-9, Role.RELAY, "näme", new Address.Tcp("::1", 7), "ams", 5);
     private static final List<SiteMessage.Relay> RELAYS = List.of(new SiteMessage.Relay(-1, new Address.Tcp("r1", 7)));
+    private static final RolloutNews NEWS = new RolloutNews(
+            RolloutState.INITIAL.held(1, 2, "").resumed(3).released(4).held(5, 6, "why"), 7);
     private static final List<Message> MESSAGES = List.of(
             new Message.Hello(1, 2, IDENTITY),
             new Message.Welcome(1, IDENTITY),
             new Message.Failure(ErrorCode.GONE, "why"),
             new Message.Done(),
-            new Message.Heartbeat(new Freshness(1, 2, List.of(-3L)), 4, HEAD),
+            new Message.Heartbeat(new Freshness(1, 2, List.of(-3L), HEAD.database(), 5, NEWS), 4, HEAD),
             new Message.Ping(),
             new LogMessage.Subscribe(HEAD.database(), 7),
             new LogMessage.Unsubscribe(),
@@ -101,6 +105,20 @@ class FramesTest {
                     .usingRecursiveComparison()
                     .isEqualTo(new FrameDecoder.Received(Frames.REQUEST, 5, message));
         }
+    }
+
+    @Test
+    void theHeartbeatOfAnEarlierReleaseSaysNothingOfTheRollout() {
+        var freshness = new Freshness(1, 2, List.of());
+        var plain = new ByteWriter();
+        freshness.writeTo(plain);
+        byte[] ended = plain.varLong(4).bool(false).toBytes();
+        var cutOff = new ByteWriter().raw(ended).bool(true);
+        HEAD.database().writeTo(cutOff);
+
+        assertThat(MessageType.read(5, ended)).isEqualTo(new Message.Heartbeat(freshness, 4, null));
+        assertThat(MessageType.read(5, cutOff.toBytes()))
+                .isEqualTo(new Message.Heartbeat(new Freshness(1, 2, List.of(), HEAD.database(), 0, null), 4, null));
     }
 
     @Test

@@ -4,6 +4,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.admin.Feature;
+import dev.cinnabar.core.rollout.RolloutState;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.producer.Roster;
@@ -46,6 +47,7 @@ public final class Applier {
     private volatile Position position = Position.START;
     private volatile Roster roster = Roster.EMPTY;
     private volatile Set<Feature> features = Set.of();
+    private volatile RolloutState rollout = RolloutState.INITIAL;
     private volatile Consumer<Head> onCrossCheck = unheard -> {};
 
     public Applier(Store store, Listener listener) {
@@ -75,6 +77,11 @@ public final class Applier {
     /** Those that are enabled, as of {@link #position}. */
     public Set<Feature> features() {
         return features;
+    }
+
+    /** The orders to the delayed rings, as of {@link #position}. */
+    public RolloutState rollout() {
+        return rollout;
     }
 
     /** {@code compare} is given the leader's head of each cross-check, once the store has passed it. */
