@@ -50,7 +50,10 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
+          <!-- Two classes at a time, since much of each is waiting. FreePorts gives each fork its own ports. -->
+          <forkCount>2</forkCount>
           <systemPropertyVariables>
+            <cinnabar.fork>${surefire.forkNumber}</cinnabar.fork>
             <junit.jupiter.execution.timeout.default>10m</junit.jupiter.execution.timeout.default>
           </systemPropertyVariables>
         </configuration>

@@ -13,8 +13,10 @@ import java.util.concurrent.atomic.AtomicInteger;
  * ports to outgoing connections, so that none is taken while its node is down for a restart.
  */
 public final class FreePorts {
-    private static final int FIRST = 12_000;
-    private static final int COUNT = 20_000;
+    private static final int COUNT = 10_000;
+
+    /** Each of the two JVMs that run tests has a range of its own. */
+    private static final int FIRST = 12_000 + Integer.getInteger("cinnabar.fork", 0) % 2 * COUNT;
     /** A random start keeps builds that run side by side apart. */
     private static final AtomicInteger NEXT =
             new AtomicInteger(ThreadLocalRandom.current().nextInt(COUNT));
