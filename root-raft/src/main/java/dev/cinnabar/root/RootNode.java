@@ -203,7 +203,7 @@ public final class RootNode implements Node, Administration {
     }
 
     private void join(@Nullable Listener raft) {
-        writes.start(member, origin);
+        writes.start(member, origin, features());
         member.start(raft, leader -> {
             writes.leaderChanged(leader);
             origin.leaderChanged();

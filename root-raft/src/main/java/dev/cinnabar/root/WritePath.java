@@ -5,6 +5,8 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.admin.Feature;
+import dev.cinnabar.core.admin.Features;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.admin.Quota;
 import dev.cinnabar.core.write.WriteRequest;
@@ -12,6 +14,7 @@ import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.root.expiry.SteadyClock;
 import dev.cinnabar.root.expiry.Timekeeper;
+import dev.cinnabar.root.members.Founding;
 import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.quota.Permits;
 import dev.cinnabar.root.quota.Throttle;
@@ -41,11 +44,13 @@ final class WritePath {
     private static final Duration RECEIPT_WAIT = Duration.ofMillis(500);
 
     /** The parts that need the member, which in turn needs the applier. */
-    private record Joined(Member member, RootOrigin origin, Throttle throttle, Timekeeper timekeeper) {}
+    private record Joined(
+            Member member, RootOrigin origin, Throttle throttle, Timekeeper timekeeper, Founding founding) {}
 
     private final Store store;
     private final ScheduledExecutorService timer;
     private final MeterRegistry meters;
+    private final boolean blank;
     private final Batcher batcher;
     private final Applier applier;
     private final SteadyClock clock;
@@ -60,6 +65,7 @@ final class WritePath {
         meters = context.meters();
         batcher = new Batcher(batchWindow, (leader, batch) -> joined().member().propose(leader, batch), timer, meters);
         applier = new Applier(store, batcher::applied);
+        blank = applier.position().index() == 0;
         clock = new SteadyClock(System::currentTimeMillis, System::nanoTime, applier.timetable()::mark);
         usage = new Bookkeeper(
                 store, context.disk(), applier.tallies(), () -> applier.roster().producers(), meters);
@@ -80,10 +86,11 @@ final class WritePath {
     }
 
     /** Before the member starts. */
-    void start(Member member, RootOrigin origin) {
+    void start(Member member, RootOrigin origin, Features features) {
         var throttle = new Throttle(new Permits(member, applier::roster), timer, meters);
         var timekeeper = new Timekeeper(member, clock, applier.timetable(), batcher::submit);
-        joined = new Joined(member, origin, throttle, timekeeper);
+        var founding = new Founding(blank, features, applier::features, this::catchUp, timer);
+        joined = new Joined(member, origin, throttle, timekeeper, founding);
         Threads.every(timer, OVERDUE_PERIOD, "answer overdue writes", batcher::expire);
         timekeeper.start();
         usage.start();
@@ -91,6 +98,12 @@ final class WritePath {
 
     void leaderChanged(@Nullable Leader leader) {
         batcher.leaderChanged(leader);
+        joined().founding().leaderChanged(leader);
+    }
+
+    /** As {@link Founding#require}. */
+    CompletableFuture<Void> require(Feature feature, String what) {
+        return joined().founding().require(feature, what);
     }
 
     CompletableFuture<WriteResult> write(WriteRequest request) {

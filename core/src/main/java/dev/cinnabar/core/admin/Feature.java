@@ -9,15 +9,20 @@ import java.util.Optional;
  * can go back to such a release.
  */
 public enum Feature {
-    CROSS_CHECK(2, "members compare their log hash and state digest with the leader's every few seconds");
+    CROSS_CHECK(2, false, "members compare their log hash and state digest with the leader's every few seconds"),
+    LARGE_VALUES(3, true, "values past 1 MiB, which are stored and sent as chunks");
 
     /** The peer protocol of the release that brought it. */
     public final int since;
 
+    /** Whether a new or restored root enables it by itself. */
+    public final boolean atFounding;
+
     public final String purpose;
 
-    Feature(int since, String purpose) {
+    Feature(int since, boolean atFounding, String purpose) {
         this.since = since;
+        this.atFounding = atFounding;
         this.purpose = purpose;
     }
 
