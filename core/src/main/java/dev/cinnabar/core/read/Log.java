@@ -2,13 +2,12 @@ package dev.cinnabar.core.read;
 
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Head;
-import dev.cinnabar.core.log.Transaction;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The transactions that a node can still replay to its watchers. A put has its body only if that is at most {@link
+ * The steps that a node can still replay to its watchers. A put has its body only if that is at most {@link
  * Limits#WATCH_VALUE_BYTES_MAX}. No method blocks.
  */
 public interface Log {
@@ -20,18 +19,18 @@ public interface Log {
     void requireAfter(DatabaseId database, long index);
 
     /**
-     * The next few transactions after {@code index}, but none past {@code through}.
+     * The next few steps after {@code index}, but none that begins past {@code through}.
      *
      * @return null unless memory has them
      */
     @Nullable
-    List<Transaction> recent(DatabaseId database, long index, long through);
+    List<Step> recent(DatabaseId database, long index, long through);
 
     /**
-     * The next few transactions after {@code index}, wherever they are. Fails with {@code GONE} if the next one is no
+     * The next few steps after {@code index}, wherever they are. Fails with {@code GONE} if the next one is no
      * longer kept, and with {@code WRONG_DATABASE}.
      */
-    CompletableFuture<List<Transaction>> read(DatabaseId database, long index);
+    CompletableFuture<List<Step>> read(DatabaseId database, long index);
 
     /** {@code wake} runs after each change of {@link #head}, on the thread that applies the log. */
     void onAdvance(Runnable wake);

@@ -1,7 +1,7 @@
 package dev.cinnabar.gateway.watch;
 
 import dev.cinnabar.core.log.Op;
-import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.core.read.Step;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
@@ -35,11 +35,12 @@ final class Audience<T> {
         return byLength.isEmpty();
     }
 
-    /** Visits each member whom the transactions concern once, and those of one prefix together. */
-    void concernedBy(List<Transaction> transactions, Consumer<T> visitor) {
+    /** Visits each member whom the steps concern once, and those of one prefix together. */
+    void concernedBy(List<Step> steps, Consumer<T> visitor) {
         Set<Set<T>> found = Collections.newSetFromMap(new IdentityHashMap<>());
-        for (Transaction transaction : transactions) {
-            for (Op op : transaction.ops()) {
+        for (Step step : steps) {
+            for (Step.Event event : step.events()) {
+                Op op = event.op();
                 for (var groups : byLength.entrySet()) {
                     if (groups.getKey() > op.key().length()) break;
                     Set<T> group = groups.getValue().get(new Prefix(op.key().bytes(), groups.getKey()));

@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Head;
-import dev.cinnabar.core.log.Transaction;
 import dev.cinnabar.core.read.Log;
+import dev.cinnabar.core.read.Step;
 import io.netty.channel.EventLoop;
 import java.util.ArrayDeque;
 import java.util.HashMap;
@@ -109,9 +109,9 @@ final class Lane {
         Passage shared = last;
         if (shared != null && shared.from().equals(from) && shared.topic().equals(topic)) return shared;
         long through = from.isMidLine() ? Math.max(index, from.index() + 1) : index;
-        List<Transaction> transactions = log.recent(topic.database(), from.index(), through);
-        if (transactions == null) return null;
-        last = Passage.render(topic, from, transactions);
+        List<Step> steps = log.recent(topic.database(), from.index(), through);
+        if (steps == null) return null;
+        last = Passage.render(topic, from, steps);
         return last;
     }
 
@@ -150,14 +150,14 @@ final class Lane {
     }
 
     private void advance(Head head) {
-        List<Transaction> next = database == null ? null : log.recent(database, index, head.index());
+        List<Step> next = database == null ? null : log.recent(database, index, head.index());
         if (next == null || next.isEmpty()) {
             // The state was replaced, or the log has outrun this lane. Each finds out what that means for it.
             audience.forEach(Watcher::wake);
             skipTo(head);
         } else {
             audience.concernedBy(next, Watcher::wake);
-            index += next.size();
+            index = next.get(next.size() - 1).index();
         }
     }
 

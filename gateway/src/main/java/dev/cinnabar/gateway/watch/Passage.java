@@ -1,7 +1,6 @@
 package dev.cinnabar.gateway.watch;
 
-import dev.cinnabar.core.log.Op;
-import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.core.read.Step;
 import dev.cinnabar.gateway.json.EventJson;
 import java.util.List;
 
@@ -13,22 +12,22 @@ record Passage(Topic topic, Position from, Position to, byte[] text) {
     /** A passage ends with the event that takes it past this. So a watcher that stops reading holds little. */
     static final int BYTES = 32 << 10;
 
-    /** {@code transactions} start with the one after {@code from}'s index. */
-    static Passage render(Topic topic, Position from, List<Transaction> transactions) {
+    /** {@code steps} start at {@code from}'s index. */
+    static Passage render(Topic topic, Position from, List<Step> steps) {
         var text = new EventJson();
         Position at = from;
         long toldIndex = from.index();
-        for (Transaction transaction : transactions) {
-            long index = transaction.index();
+        for (Step step : steps) {
+            long index = step.index();
             boolean open = at.isMidLine();
-            for (int i = at.ops(); i < transaction.ops().size(); i++) {
-                Op op = transaction.ops().get(i);
-                if (!topic.prefix().covers(op.key())) continue;
+            for (int i = at.ops(); i < step.events().size(); i++) {
+                Step.Event event = step.events().get(i);
+                if (!topic.prefix().covers(event.op().key())) continue;
                 if (text.size() >= BYTES) {
                     return new Passage(topic, from, open ? new Position(at.index(), i) : at, text.toBytes());
                 }
                 text.ascii(open ? "," : topic.format().open(topic.database(), index))
-                        .event(op, index);
+                        .event(event.op(), event.index());
                 open = true;
             }
             at = Position.after(index);

@@ -111,7 +111,7 @@ final class Watcher implements Sequel {
         Position from = position;
         watches.log()
                 .read(topic.database(), from.index())
-                .thenApply(transactions -> Passage.render(topic, from, transactions))
+                .thenApply(steps -> Passage.render(topic, from, steps))
                 .whenCompleteAsync(this::afterRead, outlet.loop());
     }
 

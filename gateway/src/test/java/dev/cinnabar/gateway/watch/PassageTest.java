@@ -4,11 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cinnabar.core.DatabaseId;
-import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.log.Op;
-import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.core.read.Step;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -19,7 +18,7 @@ class PassageTest {
 
     @Test
     void aLineHasOnlyThePrefixAndTheLastNamesTheEnd() {
-        List<Transaction> log = List.of(
+        List<Step> log = List.of(
                 transaction(8, put("a/1", "x\ny"), put("b", "z"), new Op.Delete(Key.of("a/2"))),
                 transaction(9, put("b", "w")));
 
@@ -38,11 +37,23 @@ class PassageTest {
     }
 
     @Test
+    void aStepIsOneLineWhosePutsKeepTheirOwnVersions() {
+        var step = new Step(7, 12, List.of(new Step.Event(put("a", "x"), 9)));
+
+        Passage passage = Passage.render(topic("", Format.JSON_LINES), Position.after(7), List.of(step));
+
+        assertThat(text(passage)).isEqualTo("""
+                {"index":12,"events":[{"op":"put","key":"a","value":"x","version":9,"flags":0,"size":1}]}
+                """);
+        assertThat(passage.to()).isEqualTo(Position.after(12));
+    }
+
+    @Test
     void boundedPassagesAddUpToEveryTransactionWhole() {
         long seed = Long.getLong("cinnabar.seed", 1L);
         System.out.println("replay with -Dcinnabar.seed=" + seed);
         var random = new Random(seed);
-        var log = new ArrayList<Transaction>();
+        var log = new ArrayList<Step>();
         var expected = new ArrayList<String>();
         for (int index = 1; index <= 200; index++) {
             var ops = new ArrayList<Op>();
@@ -99,8 +110,8 @@ class PassageTest {
         return Op.Put.of(Key.of(key), value.getBytes(UTF_8), 0, Entry.NO_DEADLINE);
     }
 
-    private static Transaction transaction(long index, Op... ops) {
-        return new Transaction(index, 0, "", List.of(ops), Digest.ZERO);
+    private static Step transaction(long index, Op... ops) {
+        return Step.of(index, List.of(ops));
     }
 
     private static String text(Passage passage) {

@@ -3,7 +3,7 @@ package dev.cinnabar.store.read;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.log.Op;
-import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.core.read.Step;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
@@ -11,16 +11,19 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The newest transactions, without a gap, within a size. Those of the last {@link #add} stay although they alone are
- * past it, until the next one or the second {@link #trim}, so that those who keep up see a transaction of any size.
+ * The newest steps, without a gap, within a size. Those of the last {@link #add} stay although they alone are
+ * past it, until the next one or the second {@link #trim}, so that those who keep up see a step of any size.
  */
 final class LogTail {
-    /** What a transaction, and each of its ops, takes on the heap besides keys and values. */
+    /** What a step, and each of its ops, takes on the heap besides keys and values. */
     private static final int OVERHEAD_BYTES = 200;
 
     private final long capacityBytes;
     private final int batchBytes;
-    private final NavigableMap<Long, Transaction> byIndex = new TreeMap<>();
+
+    /** By the index before each. */
+    private final NavigableMap<Long, Step> byAfter = new TreeMap<>();
+
     private @Nullable Head head;
     private long bytes;
     private boolean addedSinceTrim;
@@ -30,22 +33,23 @@ final class LogTail {
         this.batchBytes = batchBytes;
     }
 
-    /** {@code transactions} end at {@code next}. If they do not continue what is here, they replace it. */
-    synchronized void add(Head next, List<Transaction> transactions) {
+    /** {@code steps} end at {@code next}. If they do not continue what is here, they replace it. */
+    synchronized void add(Head next, List<Step> steps) {
         boolean continues = head != null
                 && head.database().equals(next.database())
-                && head.index() + transactions.size() == next.index();
+                && head.index()
+                        == (steps.isEmpty() ? next.index() : steps.get(0).after());
         if (!continues) {
-            byIndex.clear();
+            byAfter.clear();
             bytes = 0;
         }
-        for (Transaction transaction : transactions) {
-            byIndex.put(transaction.index(), transaction);
-            bytes += bytes(transaction);
+        for (Step step : steps) {
+            byAfter.put(step.after(), step);
+            bytes += bytes(step);
         }
         head = next;
         addedSinceTrim = true;
-        shrink(transactions.size());
+        shrink(steps.size());
     }
 
     synchronized void trim() {
@@ -57,32 +61,36 @@ final class LogTail {
         return head;
     }
 
+    /** Not an index within a step: its net change is of no use to one who has seen a part of it. */
     synchronized boolean covers(DatabaseId database, long after) {
-        return head != null && head.database().equals(database) && after >= head.index() - byIndex.size();
+        return head != null
+                && head.database().equals(database)
+                && (after >= head.index() || byAfter.containsKey(after));
     }
 
     /** About a batch of them, and at least one if there is one. Null unless it {@link #covers} them. */
-    synchronized @Nullable List<Transaction> after(DatabaseId database, long after, long through) {
+    synchronized @Nullable List<Step> after(DatabaseId database, long after, long through) {
         if (!covers(database, after)) return null;
-        var batch = new ArrayList<Transaction>();
+        var batch = new ArrayList<Step>();
         long taken = 0;
-        for (Transaction transaction : byIndex.tailMap(after, false).values()) {
-            if (transaction.index() > through || taken >= batchBytes) break;
-            batch.add(transaction);
-            taken += bytes(transaction);
+        for (Step step : byAfter.tailMap(after, true).values()) {
+            if (step.after() >= through || taken >= batchBytes) break;
+            batch.add(step);
+            taken += bytes(step);
         }
         return batch;
     }
 
     private void shrink(int keep) {
-        while (bytes > capacityBytes && byIndex.size() > keep) {
-            bytes -= bytes(byIndex.pollFirstEntry().getValue());
+        while (bytes > capacityBytes && byAfter.size() > keep) {
+            bytes -= bytes(byAfter.pollFirstEntry().getValue());
         }
     }
 
-    private static long bytes(Transaction transaction) {
+    private static long bytes(Step step) {
         long bytes = OVERHEAD_BYTES;
-        for (Op op : transaction.ops()) {
+        for (Step.Event event : step.events()) {
+            Op op = event.op();
             bytes += OVERHEAD_BYTES + op.key().length();
             if (op instanceof Op.Put put && put.body() != null) bytes += put.length();
         }

@@ -4,16 +4,13 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
-import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.log.LogRecord;
-import dev.cinnabar.core.log.Op;
-import dev.cinnabar.core.log.Transaction;
 import dev.cinnabar.core.read.Log;
+import dev.cinnabar.core.read.Step;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.state.Ledger;
 import dev.cinnabar.store.state.View;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -30,7 +27,7 @@ final class StoreLog implements Log, AutoCloseable {
     /** A watcher has one read at a time. */
     private static final int QUEUE_MAX = 65_536;
 
-    private record Batch(DatabaseId database, long after, List<Transaction> transactions) {}
+    private record Batch(DatabaseId database, long after, List<Step> steps) {}
 
     private final Store store;
     private final LogTail tail;
@@ -61,15 +58,15 @@ final class StoreLog implements Log, AutoCloseable {
     }
 
     @Override
-    public @Nullable List<Transaction> recent(DatabaseId database, long index, long through) {
+    public @Nullable List<Step> recent(DatabaseId database, long index, long through) {
         return store.isWithheld() ? null : tail.after(database, index, through);
     }
 
     @Override
-    public CompletableFuture<List<Transaction>> read(DatabaseId database, long index) {
+    public CompletableFuture<List<Step>> read(DatabaseId database, long index) {
         return Threads.supply(disk, () -> {
             requireAfter(database, index);
-            List<Transaction> recent = recent(database, index, Long.MAX_VALUE);
+            List<Step> recent = recent(database, index, Long.MAX_VALUE);
             return recent != null ? recent : readDisk(database, index);
         });
     }
@@ -90,17 +87,22 @@ final class StoreLog implements Log, AutoCloseable {
         Threads.stop(disk);
     }
 
-    private List<Transaction> readDisk(DatabaseId database, long index) {
+    private List<Step> readDisk(DatabaseId database, long index) {
         Batch last = lastRead;
-        if (last != null && last.after() == index && last.database().equals(database)) return last.transactions();
+        if (last != null && last.after() == index && last.database().equals(database)) return last.steps();
         try (View view = store.view()) {
             require(view.ledger(), database, index);
             if (index + 1 < view.ledger().logFrom()) throw gone(index);
-            List<Transaction> transactions = view.logAfter(index, BATCH_BYTES).stream()
-                    .map(bytes -> forWatchers(LogRecord.decode(bytes)))
-                    .toList();
-            lastRead = new Batch(database, index, transactions);
-            return transactions;
+            var netting = new Netting();
+            long read = index;
+            do {
+                List<byte[]> records = view.logAfter(read, BATCH_BYTES);
+                if (records.isEmpty()) break;
+                for (byte[] record : records) netting.add(LogRecord.decode(record));
+                read += records.size();
+            } while (netting.steps().isEmpty());
+            lastRead = new Batch(database, index, netting.steps());
+            return netting.steps();
         }
     }
 
@@ -123,19 +125,9 @@ final class StoreLog implements Log, AutoCloseable {
     }
 
     private void advanced(Head head, List<LogRecord> records) {
-        var transactions = new ArrayList<Transaction>(records.size());
-        for (LogRecord record : records) transactions.add(forWatchers(record));
-        tail.add(head, transactions);
+        var netting = new Netting();
+        records.forEach(netting::add);
+        tail.add(head, netting.steps());
         wakes.forEach(Runnable::run);
-    }
-
-    private static Transaction forWatchers(LogRecord record) {
-        Transaction whole = record.transaction();
-        if (record.bytes().length <= Limits.WATCH_VALUE_BYTES_MAX) return whole;
-        var ops = new ArrayList<>(whole.ops());
-        ops.replaceAll(op -> op instanceof Op.Put put && put.length() > Limits.WATCH_VALUE_BYTES_MAX
-                ? new Op.Put(put.key(), put.flags(), put.deadlineMillis(), put.length(), put.digest(), null)
-                : op);
-        return new Transaction(whole.index(), whole.timeMillis(), whole.producer(), ops, whole.logHash());
     }
 }

@@ -9,7 +9,7 @@ import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.StateDigest;
 import dev.cinnabar.core.log.Op;
-import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.core.read.Step;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -51,16 +51,24 @@ class LogTailTest {
         assertThat(tail.covers(restored, 3)).isTrue();
     }
 
+    @Test
+    void itCannotBeEnteredWithinAStep() {
+        add(DATABASE, 1, 1);
+        tail.add(new Head(DATABASE, 5, 0, Digest.ZERO, StateDigest.EMPTY, 1), List.of(new Step(1, 5, List.of())));
+        add(DATABASE, 6, 1);
+
+        assertThat(indexes(0, 6)).containsExactly(1L, 5L, 6L);
+        assertThat(indexes(1, 2)).containsExactly(5L);
+        assertThat(tail.covers(DATABASE, 3)).isFalse();
+    }
+
     private void add(DatabaseId database, long index, int valueBytes) {
         Op put = Op.Put.of(Key.of("k"), new byte[valueBytes], 0, Entry.NO_DEADLINE);
         tail.add(
-                new Head(database, index, 0, Digest.ZERO, StateDigest.EMPTY, 1),
-                List.of(new Transaction(index, 0, "", List.of(put), Digest.ZERO)));
+                new Head(database, index, 0, Digest.ZERO, StateDigest.EMPTY, 1), List.of(Step.of(index, List.of(put))));
     }
 
     private List<Long> indexes(long after, long through) {
-        return tail.after(DATABASE, after, through).stream()
-                .map(Transaction::index)
-                .toList();
+        return tail.after(DATABASE, after, through).stream().map(Step::index).toList();
     }
 }
