@@ -1,5 +1,7 @@
 package dev.cinnabar.core;
 
+import java.util.List;
+
 /**
  * Names bytes that never change, with enough to check a copy of them from anywhere. Under a key and a version lies a
  * value or, if that is chunked, its list of chunks. A chunk lies under its digest and version 0, which no write has.
@@ -15,6 +17,14 @@ public record ValueRef(Key key, long version, int length, long fingerprint) {
 
     public static ValueRef ofChunk(Digest digest, int length) {
         return new ValueRef(Key.of(digest.bytes()), CHUNK_VERSION, length, digest.fingerprint());
+    }
+
+    /** Chunks travel apart from other values, so that they can be kept out of their way. */
+    public static boolean areChunks(List<ValueRef> refs) {
+        for (ValueRef ref : refs) {
+            if (!ref.isChunk()) return false;
+        }
+        return !refs.isEmpty();
     }
 
     public boolean isChunk() {

@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class ReplicaService implements AutoCloseable {
     private final Store store;
     private final StoreService service;
+    private final StoredValues values;
     private final @Nullable PeerServer server;
 
     /** The caller closes {@code store} and {@code data} after this. */
@@ -47,10 +48,11 @@ public final class ReplicaService implements AutoCloseable {
         this.store = store;
         service = new StoreService(
                 context, self, store, retention, origin, disk -> ValueSource.STORED, DeepCheck.Extra.NONE);
+        values = new StoredValues(store, service.disk(), context.meters());
         if (peer == null) {
             server = null;
         } else {
-            var values = new StoredValues(store, service.disk(), context.meters());
+
             server = new PeerServer(
                     self, context.replication().protocolMax(), store, origin, service.disk(), values, context.meters());
             peer.serve(server::serve);
@@ -99,6 +101,7 @@ public final class ReplicaService implements AutoCloseable {
     @Override
     public void close() {
         if (server != null) server.close();
+        values.close();
         service.close();
     }
 }

@@ -92,17 +92,13 @@ final class Keeper {
         Use early = shelves.use(id);
         if (inherited == null && early != null && early.shelf().isUsed()) inherited = early;
         long now = stamps.next();
+        long fingerprint = ValueRef.of(change.key(), entry).fingerprint();
         shelves.put(
                 id,
                 inherited == null
-                        ? new Use(Shelf.RECENT, now, now, 0, body.length, entry.fingerprint())
+                        ? new Use(Shelf.RECENT, now, now, 0, body.length, fingerprint)
                         : new Use(
-                                inherited.shelf(),
-                                inherited.stamp(),
-                                now,
-                                inherited.reads(),
-                                body.length,
-                                entry.fingerprint()),
+                                inherited.shelf(), inherited.stamp(), now, inherited.reads(), body.length, fingerprint),
                 body);
     }
 

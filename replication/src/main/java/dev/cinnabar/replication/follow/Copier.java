@@ -7,6 +7,10 @@ import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.chunk.Chunk;
+import dev.cinnabar.core.chunk.ChunkRef;
+import dev.cinnabar.core.chunk.ChunkSpan;
+import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.replication.copy.CopyPace;
 import dev.cinnabar.replication.copy.CopySettings;
 import dev.cinnabar.replication.copy.Turn;
@@ -58,6 +62,8 @@ final class Copier {
     /** The next page, asked for while the last one is being written. */
     private @Nullable Pending next;
 
+    /** The log that has arrived and is not yet replayed, because its first record waits for chunks. */
+    private List<LogRecord> unreplayed = List.of();
     /** Of the log, since the last page. */
     private int replays;
 
@@ -92,9 +98,9 @@ final class Copier {
         Copy filling = copy;
         boolean whole = false;
         if (filling.head().index() < arrived.head().index()) replay(source, filling, arrived.head(), paced);
-        else whole = add(arrived, filling);
+        else if (!fetchChunksOf(arrived, source, filling, paced)) whole = add(arrived, filling);
         movedNanos = System.nanoTime();
-        replays = page == null ? 0 : replays + 1;
+        if (page == null) replays = 0;
         boolean losing = replays >= REPLAYS_WORTH_TELLING && bytesPerSecond != CopySettings.UNLIMITED;
         if (!whole)
             report(paced.progress(filling.head().keys(), keysInAll, movedNanos)
@@ -192,20 +198,55 @@ final class Copier {
     }
 
     private void replay(Upstream source, Copy filling, Head target, CopyPace paced) {
-        Head head = filling.head();
         try {
-            var read = new LogMessage.ReadLog(head.database(), head.index(), 0);
-            LogMessage.Batch batch = await(source.session().call(read, LogMessage.Batch.class, TIMEOUT));
-            count(batch.bytes(), paced);
-            List<byte[]> records = batch.records();
-            if (records.isEmpty()) throw notReached(target);
-            filling.replay(Chain.verify(head, records.subList(0, (int)
-                    Math.min(records.size(), target.index() - head.index()))));
+            if (unreplayed.isEmpty()) unreplayed = readLog(source, filling.head(), target, paced);
+            if (fetchSome(filling.lacking(unreplayed.get(0)), source, filling, paced)) return;
+            int count = 1;
+            while (count < unreplayed.size()
+                    && unreplayed.get(count).chunkLists().isEmpty()) count++;
+            filling.replay(unreplayed.subList(0, count));
+            unreplayed = List.copyOf(unreplayed.subList(count, unreplayed.size()));
         } catch (CinnabarException e) {
             // Without the log since its last page, this copy can never be made whole.
             if (e.code() == ErrorCode.GONE || e.code() == ErrorCode.DAMAGED) discard();
             throw e;
         }
+    }
+
+    private List<LogRecord> readLog(Upstream source, Head head, Head target, CopyPace paced) {
+        var read = new LogMessage.ReadLog(head.database(), head.index(), 0);
+        LogMessage.Batch batch = await(source.session().call(read, LogMessage.Batch.class, TIMEOUT));
+        count(batch.bytes(), paced);
+        List<byte[]> records = batch.records();
+        if (records.isEmpty()) throw notReached(target);
+        replays++;
+        return Chain.verify(head, records.subList(0, (int) Math.min(records.size(), target.index() - head.index())));
+    }
+
+    /** Returns false if the page lacks none. */
+    private boolean fetchChunksOf(LogMessage.Rows rows, Upstream source, Copy filling, CopyPace paced) {
+        try {
+            return fetchSome(filling.lacking(rows.rows()), source, filling, paced);
+        } catch (CinnabarException e) {
+            // The value may have been replaced and pruned since; the page is then asked for again.
+            page = null;
+            next = null;
+            throw e;
+        }
+    }
+
+    /** One exchange's worth of chunks. Returns false if none are lacking. */
+    private boolean fetchSome(List<ChunkRef> lacking, Upstream source, Copy filling, CopyPace paced) {
+        List<ChunkSpan> spans = ChunkSpan.all(lacking);
+        int spansMax = bytesPerSecond == CopySettings.UNLIMITED ? ChunkPull.SPANS_AHEAD : 1;
+        var pull =
+                new ChunkPull(source.session(), spans.stream().limit(spansMax).toList(), () -> {});
+        while (!pull.isDone()) {
+            List<Chunk> chunks = pull.next();
+            count(chunks.stream().mapToLong(chunk -> chunk.bytes().length).sum(), paced);
+            filling.addChunks(chunks);
+        }
+        return !lacking.isEmpty();
     }
 
     private boolean add(LogMessage.Rows rows, Copy filling) {
@@ -251,6 +292,7 @@ final class Copier {
         pace = null;
         page = null;
         next = null;
+        unreplayed = List.of();
         progress = "";
         if (turn != null) turn.leave();
     }
@@ -261,6 +303,7 @@ final class Copier {
         pace = null;
         page = null;
         next = null;
+        unreplayed = List.of();
     }
 
     private CinnabarException mismatch(String what) {

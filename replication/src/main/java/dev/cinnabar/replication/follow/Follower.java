@@ -53,6 +53,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private final DiskGate gate;
     private final UpstreamChoice choice;
     private final Copier copier;
+    private final Intake intake;
     private final AsOfNote note;
     private final Gathering gathering = new Gathering(System.nanoTime());
     private final UpstreamOrigin origin;
@@ -93,6 +94,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
         choice = new UpstreamChoice(links.self(), allegiance);
         copier = new Copier(store, context.replication().copies(), context.meters());
         origin = new UpstreamOrigin(links.self().role());
+        intake = new Intake(store.contents(), wakeups::release, context.meters());
         note = new AsOfNote(store);
         staleness = new Staleness(note.millis());
         publish(null);
@@ -213,19 +215,21 @@ public final class Follower implements Links.Observer, AutoCloseable {
         Head own = requireNonNull(store.head());
         Subscription open = subscription;
         if (open == null) open = subscribe(upstream, own);
-        List<byte[]> encoded = open.take();
-        if (encoded.isEmpty()) {
+        if (intake.isEmpty()) intake.add(Chain.verify(own, open.take()));
+        if (intake.isEmpty()) {
             if (requireNonNull(upstream.head()).index() <= own.index()) progressMillis = nowMillis();
             if (nowMillis() - progressMillis < UpstreamChoice.STALE_MILLIS) return false;
             throw new CinnabarException(ErrorCode.DAMAGED, "it is ahead but has sent nothing for 30 s");
         }
-        if (!hasRoomFor(encoded.stream().mapToLong(record -> record.length).sum())) {
+        Intake.Delivery delivery = intake.next(upstream.session());
+        if (delivery == null) return false;
+        if (!hasRoomFor(delivery.bytes())) {
             unsubscribe();
             news.set(true);
             return true;
         }
-        List<LogRecord> records = Chain.verify(own, encoded);
-        if (!commit(records)) return false;
+        if (!commit(delivery)) return false;
+        List<byte[]> encoded = delivery.records().stream().map(LogRecord::bytes).toList();
         open.applied(encoded);
         progressMillis = nowMillis();
         publish(upstream);
@@ -239,10 +243,11 @@ public final class Follower implements Links.Observer, AutoCloseable {
     }
 
     /** Returns false after a failure of this node's own, which another upstream would not cure. */
-    private boolean commit(List<LogRecord> records) {
+    private boolean commit(Intake.Delivery delivery) {
         try {
             store.commit(draft -> {
-                records.forEach(draft::append);
+                delivery.chunks().accept(draft.chunks());
+                delivery.records().forEach(draft::append);
                 beforeCommit.accept(draft.changes());
             });
             return true;
@@ -270,6 +275,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private void unsubscribe() {
         Subscription open = subscription;
         subscription = null;
+        intake.clear();
         if (open != null) open.cancel();
     }
 

@@ -11,6 +11,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.StoredValue;
 import java.util.List;
@@ -130,7 +131,7 @@ public sealed interface LogMessage extends Message {
     /** Encoded {@link Rows}, compressed with Zstandard. From version 2 on, it is the reply to a {@link Scan}. */
     record PackedRows(int plainBytes, byte[] packed) implements LogMessage {
         /** A page, the value that took it past its size, and the writer and time of each small one. */
-        private static final int PLAIN_BYTES_MAX = 16 * BATCH_BYTES + Limits.VALUE_BYTES_MAX;
+        private static final int PLAIN_BYTES_MAX = 16 * BATCH_BYTES + Limits.INLINE_BYTES_MAX;
 
         private static final int LEVEL = 1;
 

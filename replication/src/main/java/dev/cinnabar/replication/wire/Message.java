@@ -29,8 +29,8 @@ public sealed interface Message
     /** The protocol versions that this release speaks. */
     int VERSION_MIN = 1;
 
-    /** Version 2 adds compressed pages of a copy, and surveys of the fleet. */
-    int VERSION_MAX = 2;
+    /** Version 2 adds compressed pages of a copy, and surveys of the fleet. Version 3 adds chunks and delayed rings. */
+    int VERSION_MAX = 3;
 
     default void writeTo(ByteWriter out) {}
 

@@ -29,7 +29,7 @@ public interface ValueSource {
 
     private static List<Found> stored(View view, List<ValueRef> refs) {
         var found = new ArrayList<Found>(refs.size());
-        if (refs.isEmpty() || !refs.get(0).isChunk()) {
+        if (!ValueRef.areChunks(refs)) {
             for (StoredValue value : view.liveValues(refs)) found.add(new Found(value.bytes(), Tier.L1));
             return found;
         }

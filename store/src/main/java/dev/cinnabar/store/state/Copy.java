@@ -6,8 +6,11 @@ import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.StateDigest;
 import dev.cinnabar.core.chunk.Chunk;
+import dev.cinnabar.core.chunk.ChunkList;
 import dev.cinnabar.core.chunk.ChunkRef;
 import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.core.log.Op;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -81,9 +84,7 @@ public final class Copy {
         long bytes = 0;
         for (Row row : rows) {
             if (last != null && row.key().compareTo(last) <= 0) throw damaged(row, "is out of order");
-            StoredValue value = row.value();
-            if (contents.values() && (value == null || !row.ref().matches(value.bytes())))
-                throw damaged(row, "has the wrong value");
+            if (contents.values()) checkedValue(row);
             draft.insert(row);
             last = row.key();
             bytes += row.bytes(contents.values());
@@ -94,12 +95,27 @@ public final class Copy {
         lastKey = last;
     }
 
-    /** Those of these chunks that it does not have, each once. */
-    public List<ChunkRef> lacking(List<ChunkRef> refs) {
-        return draft().chunks().lacking(refs);
+    /** The chunks that must be added before these rows can be, each once. */
+    public List<ChunkRef> lacking(List<Row> rows) {
+        var listed = new ArrayList<ChunkRef>();
+        for (Row row : rows) {
+            if (!contents.values() || !row.entry().isChunked()) continue;
+            listed.addAll(ChunkList.decode(checkedValue(row).bytes()).chunks());
+        }
+        return draft().chunks().lacking(listed);
     }
 
-    /** Adds chunks that the next rows or records list. Any that the next rows do not list go again. */
+    /** Likewise before this record can be replayed. */
+    public List<ChunkRef> lacking(LogRecord record) {
+        var listed = new ArrayList<ChunkRef>();
+        for (Op op : record.transaction().ops()) {
+            if (contents.values() && op instanceof Op.Put put && put.chunks() != null && hasReached(op.key()))
+                listed.addAll(put.chunks().chunks());
+        }
+        return listed.isEmpty() ? listed : draft().chunks().lacking(listed);
+    }
+
+    /** Adds chunks that the next rows or records list. Any that they do not list go again. */
     public void addChunks(List<Chunk> arrived) {
         Draft draft = draft();
         draft.chunks().hold(HOLDER, arrived.stream().map(Chunk::ref).toList());
@@ -117,9 +133,19 @@ public final class Copy {
     /** Applies transactions that the caller has found to follow {@link #head}. */
     public void replay(List<LogRecord> records) {
         Draft draft = draft();
-        Key last = lastKey;
-        for (LogRecord record : records) draft.replay(record, key -> last != null && key.compareTo(last) <= 0);
+        for (LogRecord record : records) draft.replay(record, this::hasReached);
+        draft.chunks().release(HOLDER);
         write(draft, records.stream().mapToLong(record -> record.bytes().length).sum());
+    }
+
+    private boolean hasReached(Key key) {
+        return lastKey != null && key.compareTo(lastKey) <= 0;
+    }
+
+    private static StoredValue checkedValue(Row row) {
+        StoredValue value = row.value();
+        if (value == null || !row.ref().matches(value.bytes())) throw damaged(row, "has the wrong value");
+        return value;
     }
 
     private Draft draft() {
