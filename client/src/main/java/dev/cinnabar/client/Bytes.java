@@ -1,22 +1,10 @@
 package dev.cinnabar.client;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.cinnabar.core.Limits;
 
-/** Checks the keys, prefixes and text that callers pass in. */
+/** Checks the keys and prefixes that callers pass in. */
 final class Bytes {
     private Bytes() {}
-
-    /** Refuses half a surrogate pair, which {@code getBytes} turns into a question mark and so into another key. */
-    static byte[] utf8(String text) {
-        for (int at = 0; at < text.length(); at++) {
-            if (!Character.isSurrogate(text.charAt(at))) continue;
-            if (UTF_8.newEncoder().canEncode(text)) break;
-            throw new IllegalArgumentException("the text has half a surrogate pair; pass bytes instead");
-        }
-        return text.getBytes(UTF_8);
-    }
 
     /** A copy. */
     static byte[] key(byte[] key) {

@@ -3,6 +3,7 @@ package dev.cinnabar.client;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.client.CinnabarClientException.Code;
+import dev.cinnabar.core.Text;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -78,7 +79,7 @@ public final class CinnabarClient implements KeyReader, AutoCloseable {
 
     /** Every item under the prefix, at one index. */
     public Items list(String prefix, Freshness freshness) {
-        return list(Bytes.utf8(prefix), freshness);
+        return list(Text.utf8(prefix), freshness);
     }
 
     /** Every item under the prefix, at one index. The timeout applies to each page of the listing. */
@@ -89,7 +90,7 @@ public final class CinnabarClient implements KeyReader, AutoCloseable {
 
     /** Every key under the prefix, without its value, at one recent index. */
     public KeyVersions listKeys(String prefix) {
-        return listKeys(Bytes.utf8(prefix), Freshness.recent());
+        return listKeys(Text.utf8(prefix), Freshness.recent());
     }
 
     /** Every key under the prefix, without its value, at one index. */
@@ -115,12 +116,12 @@ public final class CinnabarClient implements KeyReader, AutoCloseable {
 
     /** Sets the key's value, flags and deadline. */
     public Commit put(String key, String value, PutOptions options) {
-        return put(key, Bytes.utf8(value), options);
+        return put(key, Text.utf8(value), options);
     }
 
     /** Sets the key's value, flags and deadline. */
     public Commit put(String key, byte[] value, PutOptions options) {
-        return put(Bytes.utf8(key), value, options);
+        return put(Text.utf8(key), value, options);
     }
 
     /** Sets the key's value, flags and deadline. */
@@ -130,7 +131,7 @@ public final class CinnabarClient implements KeyReader, AutoCloseable {
 
     /** Puts the value if the key has this version, where 0 means absent. Returns nothing if it has another. */
     public Optional<Commit> compareAndSet(String key, long version, String value) {
-        return compareAndSet(Bytes.utf8(key), version, Bytes.utf8(value));
+        return compareAndSet(Text.utf8(key), version, Text.utf8(value));
     }
 
     /** Puts the value if the key has this version, where 0 means absent. Returns nothing if it has another. */
@@ -141,7 +142,7 @@ public final class CinnabarClient implements KeyReader, AutoCloseable {
 
     /** Removes the key. {@link Commit#changed} tells whether it existed. */
     public Commit delete(String key) {
-        return delete(Bytes.utf8(key));
+        return delete(Text.utf8(key));
     }
 
     /** Removes the key. {@link Commit#changed} tells whether it existed. */
@@ -177,7 +178,7 @@ public final class CinnabarClient implements KeyReader, AutoCloseable {
 
     /** Watches the transactions under the prefix that come after a position, such as a listing's. */
     public Watch watch(String prefix, Position after) {
-        return watch(Bytes.utf8(prefix), after);
+        return watch(Text.utf8(prefix), after);
     }
 
     /** Watches the transactions under the prefix that come after a position, such as a listing's. */

@@ -2,6 +2,7 @@ package dev.cinnabar.client;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.cinnabar.core.Text;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -39,7 +40,7 @@ public final class Items implements Iterable<Item> {
 
     /** The item with this key, if it is among these. */
     public Optional<Item> get(String key) {
-        return get(Bytes.utf8(key));
+        return get(Text.utf8(key));
     }
 
     /** The item with this key, if it is among these. */

@@ -1,5 +1,6 @@
 package dev.cinnabar.client;
 
+import dev.cinnabar.core.Text;
 import java.util.Collection;
 import java.util.Optional;
 
@@ -28,7 +29,7 @@ public interface KeyReader {
 
     /** The key's item, or nothing if the key is absent. */
     default Optional<Item> get(String key, Freshness freshness) {
-        return get(Bytes.utf8(key), freshness);
+        return get(Text.utf8(key), freshness);
     }
 
     /** Up to 10,000 keys, all at one {@linkplain Freshness#recent recent} index. */
@@ -38,6 +39,6 @@ public interface KeyReader {
 
     /** Up to 10,000 keys, all at one index. */
     default Items getAll(Collection<String> keys, Freshness freshness) {
-        return getAllBytes(keys.stream().map(Bytes::utf8).toList(), freshness);
+        return getAllBytes(keys.stream().map(Text::utf8).toList(), freshness);
     }
 }

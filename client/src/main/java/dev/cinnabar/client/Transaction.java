@@ -2,6 +2,7 @@ package dev.cinnabar.client;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.cinnabar.core.Text;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +45,7 @@ public final class Transaction {
 
         /** Requires that the key has this version. Version 0 means absent. */
         public Builder ifVersion(String key, long version) {
-            return ifVersion(Bytes.utf8(key), version);
+            return ifVersion(Text.utf8(key), version);
         }
 
         /** Requires that the key does not exist. */
@@ -65,12 +66,12 @@ public final class Transaction {
 
         /** Sets the key's value, flags and deadline. */
         public Builder put(String key, byte[] value, PutOptions options) {
-            return put(Bytes.utf8(key), value, options);
+            return put(Text.utf8(key), value, options);
         }
 
         /** Sets the key's value, flags and deadline. */
         public Builder put(String key, String value, PutOptions options) {
-            return put(key, Bytes.utf8(value), options);
+            return put(key, Text.utf8(value), options);
         }
 
         /** Sets the key's value. */
@@ -96,7 +97,7 @@ public final class Transaction {
 
         /** Removes the key, if it exists. */
         public Builder delete(String key) {
-            return delete(Bytes.utf8(key));
+            return delete(Text.utf8(key));
         }
 
         /** The transaction so far. */

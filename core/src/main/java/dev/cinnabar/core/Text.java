@@ -2,7 +2,7 @@ package dev.cinnabar.core;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-/** Shows bytes that came from outside in a message or a log, where they must stay on one line. */
+/** Text from outside: as the bytes of a key, and in a message or a log, where it must stay on one line. */
 public final class Text {
     private static final int SHOWN_CHARS_MAX = 200;
 
@@ -22,6 +22,16 @@ public final class Text {
         });
         boolean cut = text.codePointCount(0, text.length()) > SHOWN_CHARS_MAX;
         return out.append(cut ? "\"..." : "\"").toString();
+    }
+
+    /** Refuses half a surrogate pair, which {@code getBytes} turns into a question mark and so into another key. */
+    public static byte[] utf8(String text) {
+        for (int at = 0; at < text.length(); at++) {
+            if (!Character.isSurrogate(text.charAt(at))) continue;
+            if (UTF_8.newEncoder().canEncode(text)) break;
+            throw new IllegalArgumentException("the text has half a surrogate pair; pass bytes instead");
+        }
+        return text.getBytes(UTF_8);
     }
 
     /** Whether the code point could end a line, move a cursor or hide text. */

@@ -103,9 +103,7 @@ public final class EmbeddedProxy implements KeyReader, AutoCloseable {
 
     /** Every item under the prefix, at one index. */
     public Items list(String prefix, Freshness freshness) {
-        if (!UTF_8.newEncoder().canEncode(prefix))
-            throw new IllegalArgumentException("the prefix has half a surrogate pair; pass bytes instead");
-        return list(prefix.getBytes(UTF_8), freshness);
+        return list(Text.utf8(prefix), freshness);
     }
 
     /** Every item under the prefix, at one index. The timeout applies to each page, and no value is cached. */

@@ -1,6 +1,5 @@
 package dev.cinnabar.client.cache;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.client.Position;
@@ -57,7 +56,7 @@ public final class Snapshot<V> {
 
     /** The key's entry, or nothing if the key is absent. */
     public Optional<Entry<V>> entry(String key) {
-        return entry(key.getBytes(UTF_8));
+        return entry(Text.utf8(key));
     }
 
     /** The key's entry, or nothing if the key is absent. */
@@ -72,7 +71,7 @@ public final class Snapshot<V> {
 
     /** The entries whose keys start with this. */
     public Collection<Entry<V>> withPrefix(String prefix) {
-        return withPrefix(prefix.getBytes(UTF_8));
+        return withPrefix(Text.utf8(prefix));
     }
 
     /** The entries whose keys start with this. */
@@ -82,7 +81,7 @@ public final class Snapshot<V> {
 
     /** The cache's entries from one key up to, but without, another. The bounds may lie outside the prefix. */
     public Collection<Entry<V>> range(String from, String until) {
-        return range(from.getBytes(UTF_8), until.getBytes(UTF_8));
+        return range(Text.utf8(from), Text.utf8(until));
     }
 
     /** The cache's entries from one key up to, but without, another. The bounds may lie outside the prefix. */

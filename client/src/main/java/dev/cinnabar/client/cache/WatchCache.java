@@ -8,6 +8,7 @@ import dev.cinnabar.client.Freshness;
 import dev.cinnabar.client.Items;
 import dev.cinnabar.client.Position;
 import dev.cinnabar.core.Durations;
+import dev.cinnabar.core.Text;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
 import java.time.Duration;
@@ -63,7 +64,7 @@ public final class WatchCache<V> implements AutoCloseable {
 
     /** Starts the settings of a cache of the keys that begin with {@code prefix}. */
     public static <V> Builder<V> builder(CinnabarClient client, String prefix, Codec<V> codec) {
-        return builder(client, prefix.getBytes(UTF_8), codec);
+        return builder(client, Text.utf8(prefix), codec);
     }
 
     /** Starts the settings of a cache of the keys that begin with {@code prefix}. */
@@ -118,7 +119,7 @@ public final class WatchCache<V> implements AutoCloseable {
      * difference instead. What it throws is logged and counted, and that update is not repeated.
      */
     public Subscription subscribe(String prefix, Consumer<? super Update<V>> listener) {
-        return subscribe(new Scope(snapshot().scope.require(prefix.getBytes(UTF_8))), listener);
+        return subscribe(new Scope(snapshot().scope.require(Text.utf8(prefix))), listener);
     }
 
     private Subscription subscribe(Scope scope, Consumer<? super Update<V>> listener) {

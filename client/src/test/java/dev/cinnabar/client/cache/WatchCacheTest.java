@@ -17,6 +17,8 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -92,6 +94,20 @@ class WatchCacheTest {
         assertThat(broken.get("p/b")).contains(2);
         assertThat(cache.snapshotAt(at(3)).undecodable()).isEmpty();
         assertThatThrownBy(() -> broken.get("a")).isInstanceOf(IllegalArgumentException.class);
+    }
+
+    @Test
+    void halfASurrogatePairIsNotTakenForAQuestionMark() {
+        node.line(2, put("p/?", "2", 2));
+        Snapshot<Integer> snapshot = cache.snapshotAt(at(2));
+        String half = "p/\uD83D";
+        Stream.<ThrowingCallable>of(
+                        () -> snapshot.get(half),
+                        () -> snapshot.withPrefix(half),
+                        () -> snapshot.range(half, "q"),
+                        () -> cache.subscribe(half, heard::add),
+                        () -> WatchCache.builder(client, half, Codec.text()))
+                .forEach(call -> assertThatThrownBy(call).hasMessageContaining("surrogate"));
     }
 
     @Test
