@@ -67,13 +67,27 @@ final class Reader {
             try {
                 for (String cursor = page.cursor(); cursor != null; cursor = page.cursor()) {
                     var request = node.request(target + "cursor=" + URLEncoder.encode(cursor, UTF_8));
-                    page = fetch(node, request, Deadline.in(timeoutNanos), element);
+                    page = nextPage(node, request, element);
                     all.addAll(page.items());
                 }
                 return new Page<>(node, page.position(), all, null);
             } catch (Failure failure) {
                 if (failure.remedy == Failure.Remedy.NONE || restarts == 0) throw failure.toException();
                 node.failed();
+            }
+        }
+    }
+
+    /** Only this node knows the cursor, and a page may be asked for twice. So a node that asks for time gets it. */
+    private <T> Page<T> nextPage(Endpoint node, HttpRequest.Builder request, Element<T> element) throws Failure {
+        Deadline deadline = Deadline.in(timeoutNanos);
+        while (true) {
+            try {
+                return fetch(node, request, deadline, element);
+            } catch (Failure failure) {
+                boolean passing = failure.remedy == Failure.Remedy.RETRY && failure.retryAfterNanos > 0;
+                if (!passing || failure.retryAfterNanos >= deadline.leftNanos()) throw failure;
+                Failover.pause(failure.retryAfterNanos);
             }
         }
     }

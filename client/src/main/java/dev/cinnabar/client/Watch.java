@@ -75,6 +75,7 @@ public final class Watch implements AutoCloseable {
             }
             return nodes.call(Deadline.in(timeoutNanos), this::connect);
         } catch (Failure failure) {
+            if (closed) throw Failure.closed("watch").toException();
             if (failure.lostHistory()) throw new ListAgainException(failure.why());
             throw failure.toException();
         }
@@ -85,7 +86,10 @@ public final class Watch implements AutoCloseable {
         return position;
     }
 
-    /** Drops the connection. A thread that waits in {@link #next} gets {@code CLOSED}. */
+    /**
+     * Drops the connection. A thread that waits in {@link #next} gets {@code CLOSED}: at once, or if it is connecting,
+     * when that attempt ends.
+     */
     @Override
     public void close() {
         closed = true;

@@ -95,6 +95,18 @@ class CinnabarClientTest {
     }
 
     @Test
+    void aListingWaitsForABusyNodeAndKeepsItsPages() {
+        first.answer("/v1/list", 200, "{'index':5,'cursor':'c','items':[" + ScriptedNode.put("a", "", 4) + "]}");
+        first.refuse("/v1/list", 503, "overloaded", "1");
+        first.answer("/v1/list", 200, ScriptedNode.items(5, ScriptedNode.put("b", "", 5)));
+        assertThat(one.list("")).extracting(Item::key).containsExactly("a", "b");
+
+        List<ScriptedNode.Request> requests = first.requests;
+        assertThat(requests.get(2).target()).endsWith("cursor=c");
+        assertThat(requests.get(2).nanos() - requests.get(1).nanos()).isGreaterThanOrEqualTo(1_000_000_000);
+    }
+
+    @Test
     void aWatchDropsHalfALineAndResumesWhereverTheLogIsKept() throws ListAgainException {
         first.acceptWatch()
                 .line(5)
@@ -141,6 +153,17 @@ class CinnabarClientTest {
         });
         assertThatThrownBy(watch::next).hasFieldOrPropertyWithValue("code", Code.CLOSED);
         assertFails(() -> one.get("k"), Code.CLOSED);
+    }
+
+    @Test
+    void aWatchThatIsClosedWhileItConnectsSaysSo() {
+        Watch watch = one.watch("", FIVE);
+        CompletableFuture.runAsync(() -> {
+            await().until(() -> !first.requests.isEmpty());
+            watch.close();
+            first.refuse("/v1/watch", 410, "gone", null);
+        });
+        assertThatThrownBy(watch::next).hasFieldOrPropertyWithValue("code", Code.CLOSED);
     }
 
     @Test
