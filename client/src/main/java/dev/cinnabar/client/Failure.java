@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.net.ConnectException;
 import java.net.http.HttpConnectTimeoutException;
 import java.security.cert.CertificateException;
+import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
 /** Why one attempt at one address failed, and what may be tried next. Callers see it as a public exception. */
@@ -70,6 +71,12 @@ final class Failure extends Exception {
     static Failure broken(Endpoint endpoint, IOException cause) {
         String why = cause.getMessage() == null ? cause.getClass().getSimpleName() : cause.getMessage();
         for (Throwable link = cause; link != null; link = link.getCause()) {
+            // The JDK says this only of a peer's first bytes, and so before any request was sent.
+            if (link instanceof SSLException
+                    && String.valueOf(link.getMessage()).contains("plaintext connection")) {
+                return new Failure(
+                        Code.BAD_REQUEST, Remedy.ELSEWHERE, endpoint + " does not speak TLS; use http:// for it");
+            }
             if (link instanceof CertificateException) {
                 return new Failure(
                         Code.UNAUTHORIZED,

@@ -1,5 +1,7 @@
 package dev.cinnabar.client;
 
+import static java.net.HttpURLConnection.HTTP_NOT_IMPLEMENTED;
+
 import dev.cinnabar.client.CinnabarClientException.Code;
 import dev.cinnabar.core.Text;
 import java.io.IOException;
@@ -84,9 +86,10 @@ final class Transport {
                     retryAfterNanos,
                     headers.firstValue(DATABASE_HEADER).orElse(null));
         } catch (IOException foreign) {
-            // A load balancer's 502 may pass; a web server's 404 will not.
+            // A load balancer's 502 may pass; a web server's 404 will not, nor the 501 of a Kyoto Tycoon port.
+            boolean mayPass = response.statusCode() >= 500 && response.statusCode() != HTTP_NOT_IMPLEMENTED;
             throw Failure.answered(
-                    response.statusCode() >= 500 ? "outcome_unknown" : "internal",
+                    mayPass ? "outcome_unknown" : "internal",
                     "%s answered %d %s, which no Cinnabar node does; check the address"
                             .formatted(endpoint, response.statusCode(), Text.quote(bytes)),
                     retryAfterNanos,

@@ -1,10 +1,15 @@
 package dev.cinnabar.client;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.cinnabar.client.CinnabarClientException.Code;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -84,6 +89,31 @@ class CinnabarClientTest {
         first.answer("/v1/get", 200, "{'index':5}").answer("/v1/get", 200, "{'index':5,'items':[");
         first.answer("/v1/get", 200, ScriptedNode.items(5, ScriptedNode.put("k", "v", 4)));
         assertThat(one.get("k").map(Item::text)).contains("v");
+    }
+
+    @Test
+    void aPortOfAnotherProtocolIsNotAskedAgain() {
+        first.answer("/v1/get", 501, "").answer("/v1/get", 200, ScriptedNode.items(5));
+        assertThatThrownBy(() -> one.get("k")).hasMessageContaining("check the address");
+    }
+
+    @Test
+    void aWriteOverTlsToAPlainPortIsNotInDoubt() throws IOException {
+        try (var plain = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+                var client = CinnabarClient.builder()
+                        .writeTo("https://127.0.0.1:" + plain.getLocalPort())
+                        .timeout(Duration.ofMinutes(1))
+                        .build()) {
+            var write = CompletableFuture.supplyAsync(() -> client.put("k", "v"));
+            try (Socket connection = plain.accept()) {
+                assertThat(connection.getInputStream().read()).isPositive();
+                connection.getOutputStream().write("HTTP/1.1 400 Bad Request\r\n\r\n".getBytes(US_ASCII));
+                assertThatThrownBy(write::join)
+                        .cause()
+                        .hasFieldOrPropertyWithValue("code", Code.BAD_REQUEST)
+                        .hasMessageContaining("use http://");
+            }
+        }
     }
 
     @Test
