@@ -4,14 +4,17 @@ import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.client.BackupCommand;
 import dev.cinnabar.ops.client.ClientsCommand;
 import dev.cinnabar.ops.client.DeleteCommand;
+import dev.cinnabar.ops.client.DiffCommand;
 import dev.cinnabar.ops.client.ExportCommand;
 import dev.cinnabar.ops.client.FeatureCommand;
 import dev.cinnabar.ops.client.GetCommand;
+import dev.cinnabar.ops.client.HistoryCommand;
 import dev.cinnabar.ops.client.ImportCommand;
 import dev.cinnabar.ops.client.ListCommand;
 import dev.cinnabar.ops.client.MemberCommand;
 import dev.cinnabar.ops.client.ProducerCommand;
 import dev.cinnabar.ops.client.PutCommand;
+import dev.cinnabar.ops.client.RevertCommand;
 import dev.cinnabar.ops.client.StatusCommand;
 import dev.cinnabar.ops.client.SyncCommand;
 import dev.cinnabar.ops.client.UsageCommand;
@@ -48,6 +51,9 @@ final class Commands {
             "del",
             "list",
             "watch",
+            "history",
+            "diff",
+            "revert",
             "sync",
             "import",
             "export",
@@ -116,6 +122,9 @@ final class Commands {
             case "list" -> new ListCommand(terminal);
             case "watch" -> new WatchCommand(terminal);
             case "sync" -> new SyncCommand(terminal);
+            case "history" -> new HistoryCommand(terminal);
+            case "diff" -> new DiffCommand(terminal);
+            case "revert" -> new RevertCommand(terminal);
             case "import" -> new ImportCommand(terminal);
             case "export" -> new ExportCommand(terminal);
             case "status" -> new StatusCommand(terminal);

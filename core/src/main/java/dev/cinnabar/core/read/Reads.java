@@ -6,6 +6,7 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +46,11 @@ public interface Reads {
     CompletableFuture<Void> awaitConsistent(Duration timeout);
 
     Log log();
+
+    /** Empty on a node that keeps no superseded values. */
+    default Optional<History> history() {
+        return Optional.empty();
+    }
 
     /** Null until the node has its first full copy. */
     @Nullable

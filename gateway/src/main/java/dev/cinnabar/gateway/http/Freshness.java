@@ -6,9 +6,12 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.read.History;
 import dev.cinnabar.core.read.Reads;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +24,8 @@ record Freshness(
         boolean consistent,
         Duration timeout,
         @Nullable String database) {
+    static final List<String> PARAMETERS = List.of("min_index", "consistent", "timeout", "database");
+
     private static final Duration TIMEOUT_DEFAULT = Duration.ofSeconds(5);
     private static final Duration TIMEOUT_MAX = Duration.ofMinutes(5);
 
@@ -42,6 +47,23 @@ record Freshness(
         if (head != null) requireDatabase(head.database());
         CompletableFuture<Void> applied = minIndex > 0 ? reads.awaitIndex(minIndex, timeout) : completedFuture(null);
         return consistent ? CompletableFuture.allOf(reads.awaitConsistent(timeout), applied) : applied;
+    }
+
+    /**
+     * Waits as {@link #await} does, and until the node has {@code index} or is known to have all that there is. In that
+     * case the history refuses the index at once, so a mistyped one costs no timeout.
+     */
+    CompletableFuture<History> awaitPast(Reads reads, long index) {
+        History history = reads.history().orElseThrow(History::notKept);
+        long deadlineNanos = System.nanoTime() + timeout.toNanos();
+        Supplier<Duration> left = () -> Duration.ofNanos(Math.max(0, deadlineNanos - System.nanoTime()));
+        return await(reads).thenCompose(fresh -> {
+            Head head = reads.head();
+            if (head != null && head.index() >= index) return completedFuture(history);
+            return reads.awaitConsistent(left.get())
+                    .exceptionallyCompose(cutOffOrDelayed -> reads.awaitIndex(index, left.get()))
+                    .thenApply(reached -> history);
+        });
     }
 
     /** An index that has been waited for falls again only if the node then changes to another database. */

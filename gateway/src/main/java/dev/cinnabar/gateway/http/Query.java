@@ -35,7 +35,7 @@ public final class Query {
             if (pair.isEmpty()) continue;
             String[] parts = pair.split("=", 2);
             String name = new String(Target.unescape(parts[0]), UTF_8);
-            if (!route.parameters().contains(name)) throw unknown(name, route);
+            if (!route.parameters().contains(name)) throw Names.unknown("query parameter", name, route.parameters());
             if (values.put(name, Target.unescape(parts.length == 2 ? parts[1] : "")) != null) {
                 throw Names.repeated("query parameter", name);
             }
@@ -82,6 +82,25 @@ public final class Query {
         return number;
     }
 
+    /** Null if it is not given. */
+    @Nullable
+    Long index(String name) {
+        return values.containsKey(name) ? Long.valueOf(number(name, 0, Long.MAX_VALUE, 0)) : null;
+    }
+
+    long requiredIndex(String name, String meaning) {
+        Long index = index(name);
+        if (index != null) return index;
+        throw new CinnabarException(ErrorCode.BAD_REQUEST, "this request needs " + name + "=N, " + meaning);
+    }
+
+    /** Null on a first page, which may also send an empty one. */
+    @Nullable
+    String cursor() {
+        String cursor = text("cursor");
+        return cursor == null || cursor.isEmpty() ? null : cursor;
+    }
+
     boolean flag(String name) {
         String text = text(name);
         if (text == null || text.equals("false")) return false;
@@ -104,12 +123,5 @@ public final class Query {
     CinnabarException invalid(String name, String complaint) {
         return new CinnabarException(
                 ErrorCode.BAD_REQUEST, name + "=" + Text.quote(requireNonNull(values.get(name))) + " " + complaint);
-    }
-
-    private static CinnabarException unknown(String name, Route route) {
-        if (route.access() == Route.Access.READ && name.equals("at")) {
-            return Names.unsupported(name, "reads of the past");
-        }
-        return Names.unknown("query parameter", name, route.parameters());
     }
 }

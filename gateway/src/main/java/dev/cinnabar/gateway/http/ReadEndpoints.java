@@ -6,6 +6,7 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.ListRequest;
+import dev.cinnabar.core.read.Page;
 import dev.cinnabar.core.read.ReadResult;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.gateway.json.Answers;
@@ -16,7 +17,8 @@ import java.util.stream.Stream;
 
 /** Reads of one key, of several, and of a listing. */
 final class ReadEndpoints {
-    static final List<String> PARAMETERS = List.of("min_index", "consistent", "timeout", "database");
+    static final List<String> PARAMETERS =
+            Stream.concat(Freshness.PARAMETERS.stream(), Stream.of("at")).toList();
     static final List<String> LIST_PARAMETERS = Stream.concat(
                     Stream.of("prefix", "prefix_base64", "limit", "cursor", "values"), PARAMETERS.stream())
             .toList();
@@ -57,13 +59,16 @@ final class ReadEndpoints {
         Query query = request.query();
         byte[] prefix = query.prefix();
         int limit = (int) query.number("limit", 1, Limits.READ_KEYS_MAX, PAGE_ITEMS_DEFAULT);
-        String cursor = query.text("cursor");
-        var wanted = new ListRequest(
-                prefix, limit, cursor == null || cursor.isEmpty() ? null : cursor, query.flag("values"));
+
+        var wanted = new ListRequest(prefix, limit, query.cursor(), query.flag("values"));
         var freshness = Freshness.of(query);
-        return freshness.await(reads).thenCompose(fresh -> reads.list(wanted)).thenApply(page -> {
+        Long at = query.index("at");
+        CompletableFuture<Page> listed = at == null
+                ? freshness.await(reads).thenCompose(fresh -> reads.list(wanted))
+                : freshness.awaitPast(reads, at).thenCompose(history -> history.list(wanted, at));
+        return listed.thenApply(page -> {
             freshness.requireDatabase(page.database());
-            if (page.index() < freshness.minIndex()) {
+            if (at == null && page.index() < freshness.minIndex()) {
                 throw new CinnabarException(
                         ErrorCode.GONE,
                         "this cursor's listing shows index " + page.index()
@@ -77,9 +82,13 @@ final class ReadEndpoints {
 
     private CompletableFuture<ReadResult> read(Request request, List<Key> keys) {
         var freshness = Freshness.of(request.query());
-        return freshness.await(reads).thenCompose(fresh -> reads.read(keys)).thenApply(result -> {
+        Long at = request.query().index("at");
+        CompletableFuture<ReadResult> read = at == null
+                ? freshness.await(reads).thenCompose(fresh -> reads.read(keys))
+                : freshness.awaitPast(reads, at).thenCompose(history -> history.read(keys, at));
+        return read.thenApply(result -> {
             freshness.requireDatabase(result.database());
-            freshness.requireIndex(result.index());
+            if (at == null) freshness.requireIndex(result.index());
             return result;
         });
     }

@@ -1,6 +1,7 @@
 package dev.cinnabar.gateway.http;
 
 import dev.cinnabar.core.write.Author;
+import dev.cinnabar.core.write.IdempotencyKey;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
@@ -9,5 +10,11 @@ public record Request(Target target, Query query, HttpHeaders headers, Body body
     /** A header's value, with those of repeated lines joined by commas; or null. */
     public @Nullable String header(CharSequence name) {
         return headers.contains(name) ? String.join(",", headers.getAll(name)) : null;
+    }
+
+    /** Empty if it has none. */
+    String idempotencyKey() {
+        String key = header(IdempotencyKey.HEADER);
+        return key == null ? "" : IdempotencyKey.require(key);
     }
 }

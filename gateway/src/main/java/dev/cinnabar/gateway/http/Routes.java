@@ -22,6 +22,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -30,6 +31,8 @@ import org.jspecify.annotations.Nullable;
 /** Everything that this node's API offers, and what it says to the rest. */
 final class Routes implements Dialect {
     private static final int JSON_BYTES_MAX = Limits.TRANSACTION_BYTES_MAX;
+
+    private static final Set<String> ROOT_WRITE_PATHS = Set.of(WriteEndpoints.TXN_PATH, RevertEndpoint.PATH);
 
     private final Node node;
     private final Map<String, List<Route>> byPath = new HashMap<>();
@@ -49,10 +52,12 @@ final class Routes implements Dialect {
         add(new Route(POST, "/v1/get", READ, ReadEndpoints.PARAMETERS, JSON_BYTES_MAX, reads::values));
         add(new Route(GET, "/v1/list", READ, ReadEndpoints.LIST_PARAMETERS, 0, reads::list));
         add(new WatchEndpoint(node.reads(), meters).route());
+        new HistoryEndpoints(node.reads()).routes().forEach(this::add);
         new FleetEndpoints(node.fleet())
                 .routes(node.administration().isPresent() ? Route.Access.ADMIN : MONITOR)
                 .forEach(this::add);
         node.writes().ifPresent(writes -> new WriteEndpoints(writes).routes().forEach(this::add));
+        node.writes().ifPresent(writes -> add(new RevertEndpoint(node.reads(), writes).route()));
         node.administration().ifPresent(root -> {
             new ProducerEndpoints(root.producers()).routes().forEach(this::add);
             new MemberEndpoints(root.members()).routes().forEach(this::add);
@@ -82,14 +87,14 @@ final class Routes implements Dialect {
     @Override
     public Response refusal(HttpMethod method, String path) {
         List<Route> others = at(path);
-        if (others.isEmpty() && !path.equals(WriteEndpoints.TXN_PATH)) {
+        if (others.isEmpty() && !ROOT_WRITE_PATHS.contains(path)) {
             String known = String.join(", ", new TreeSet<>(byPath.keySet()));
             return Response.notFound("there is no route " + Text.quote(path)
                     + (node.administration().isEmpty() ? " here, and only a root is administered" : "")
                     + "; this node has " + known);
         }
         String allowed = others.stream().map(route -> route.method().name()).collect(Collectors.joining(", "));
-        boolean write = path.equals(WriteEndpoints.TXN_PATH)
+        boolean write = ROOT_WRITE_PATHS.contains(path)
                 || (path.startsWith(Route.KEY_PREFIX) && (method.equals(PUT) || method.equals(DELETE)));
         String message = write && node.writes().isEmpty()
                 ? "this node is a " + node.status().role().label() + " and only serves reads; send writes to a root"

@@ -21,7 +21,11 @@ public record Target(String path, String query) {
     }
 
     Key key() {
-        return Faults.key(() -> Key.of(unescape(path.substring(Route.KEY_PREFIX.length()))));
+        return keyAfter(Route.KEY_PREFIX);
+    }
+
+    Key keyAfter(String prefix) {
+        return Faults.key(() -> Key.of(unescape(path.substring(prefix.length()))));
     }
 
     /** What follows {@code prefix} in the path, as text. */

@@ -195,7 +195,7 @@ public final class Answers {
         return out.toByteArray();
     }
 
-    private static void object(OutputStream out, Fields fields) throws IOException {
+    static void object(OutputStream out, Fields fields) throws IOException {
         try (JsonGenerator json = generator(out)) {
             json.writeStartObject();
             fields.write(json);

@@ -28,11 +28,6 @@ public final class Names {
                 ErrorCode.BAD_REQUEST, "the " + what + " " + Text.quote(name) + " is given twice; give it once");
     }
 
-    public static CinnabarException unsupported(String name, String feature) {
-        return new CinnabarException(
-                ErrorCode.BAD_REQUEST, "this release does not support " + feature + "; leave out " + Text.quote(name));
-    }
-
     private static Optional<String> nearest(String name, List<String> known) {
         String lower = name.toLowerCase(Locale.ROOT);
         return known.stream()

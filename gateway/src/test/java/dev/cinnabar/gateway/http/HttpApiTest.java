@@ -232,7 +232,7 @@ class HttpApiTest {
             GET | /v1/kv/a?timeout=5                 | such as 500ms
             GET | /v1/kv/a?timeout=6m                | at most 5m
             GET | /v1/kv/a?database=7                | no database id
-            GET | /v1/kv/a?at=1                      | does not support reads of the past
+            GET | /v1/kv/a?at=1                      | keeps no history
             PUT | /v1/kv/a?ttl=0s                    | at least 1ms
             PUT | /v1/kv/a?expires_at=1900000000000  | seconds since 1970
             PUT | /v1/kv/a?expires_at=1&ttl=1s       | give only one

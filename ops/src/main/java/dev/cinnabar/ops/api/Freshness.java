@@ -1,4 +1,15 @@
 package dev.cinnabar.ops.api;
 
-/** How new a read must be: at least {@code minIndex}, and if {@code consistent}, as new as the root. */
-public record Freshness(long minIndex, boolean consistent) {}
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How new a node must be for a read: at least {@code minIndex}, and if {@code consistent}, as new as the root.
+ *
+ * @param at the index to show; null for the node's own
+ */
+public record Freshness(
+        long minIndex, boolean consistent, @Nullable Long at) {
+    public Freshness(long minIndex, boolean consistent) {
+        this(minIndex, consistent, null);
+    }
+}

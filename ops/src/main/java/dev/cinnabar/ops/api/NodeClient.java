@@ -76,10 +76,15 @@ public final class NodeClient {
     public void list(byte[] prefix, boolean values, Freshness freshness, Consumer<List<JsonObject>> pages) {
         String listing =
                 "/v1/list?limit=" + PAGE_ITEMS + "&values=" + values + "&prefix=" + percentEncode(prefix) + "&";
+        pages(listing, freshness, page -> pages.accept(page.objects("items")));
+    }
+
+    /** Follows cursors. {@code target} ends where one more query parameter may follow. */
+    void pages(String target, Freshness freshness, Consumer<JsonObject> pages) {
         Optional<String> next = Optional.of(query(freshness));
         while (next.isPresent()) {
-            JsonObject page = json(Exchange.read(listing + next.get()));
-            pages.accept(page.objects("items"));
+            JsonObject page = json(Exchange.read(target + next.get()));
+            pages.accept(page);
             next = page.text("cursor").map(cursor -> "cursor=" + percentEncode(cursor.getBytes(UTF_8)));
         }
     }
@@ -140,12 +145,16 @@ public final class NodeClient {
     }
 
     private Written write(Exchange request) {
+        JsonObject answer = writeAndParse(request);
+        return new Written(answer.number("index"), answer.truth("changed"));
+    }
+
+    JsonObject writeAndParse(Exchange request) {
         long deadlineNanos = System.nanoTime() + timeout.toNanos();
         CinnabarException doubt = null;
         while (true) {
             try {
-                JsonObject answer = parse(request, send(request, deadlineNanos));
-                return new Written(answer.number("index"), answer.truth("changed"));
+                return parse(request, send(request, deadlineNanos));
             } catch (CinnabarException e) {
                 if (doubt == null && e.code() == ErrorCode.OUTCOME_UNKNOWN) doubt = e;
                 // Of the refusals, only a failed condition speaks for the earlier attempts too.
@@ -155,7 +164,7 @@ public final class NodeClient {
         }
     }
 
-    private JsonObject json(Exchange request) {
+    JsonObject json(Exchange request) {
         return parse(request, send(request));
     }
 
@@ -198,10 +207,11 @@ public final class NodeClient {
         return new CinnabarException(code, message);
     }
 
-    private String query(Freshness freshness) {
+    String query(Freshness freshness) {
         return "timeout=" + timeout.toMillis() + "ms"
                 + (freshness.minIndex() > 0 ? "&min_index=" + freshness.minIndex() : "")
-                + (freshness.consistent() ? "&consistent=true" : "");
+                + (freshness.consistent() ? "&consistent=true" : "")
+                + (freshness.at() == null ? "" : "&at=" + freshness.at());
     }
 
     private static String keyPath(Key key) {

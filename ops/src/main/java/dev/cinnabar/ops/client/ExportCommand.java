@@ -21,7 +21,7 @@ public final class ExportCommand extends ClientCommand {
     String prefix = "";
 
     @Mixin
-    FreshnessOptions read;
+    ReadOptions read;
 
     private long records;
 

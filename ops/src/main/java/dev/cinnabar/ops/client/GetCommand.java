@@ -17,7 +17,7 @@ public final class GetCommand extends ClientCommand {
     String key;
 
     @Mixin
-    FreshnessOptions read;
+    ReadOptions read;
 
     public GetCommand(Terminal terminal) {
         super(terminal);

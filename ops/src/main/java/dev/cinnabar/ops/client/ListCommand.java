@@ -21,7 +21,7 @@ public final class ListCommand extends ClientCommand {
     boolean json;
 
     @Mixin
-    FreshnessOptions read;
+    ReadOptions read;
 
     public ListCommand(Terminal terminal) {
         super(terminal);

@@ -5,13 +5,16 @@ import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.store.Store;
 import dev.cinnabar.store.state.View;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
@@ -19,7 +22,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The views that unfinished listings are reading. A cursor names a view, a prefix and the last key
+ * The views that unfinished listings and diffs are reading. A cursor names a view, a prefix and the last key
  * given out, so asking for a page twice gives the same page, and listings at one index share a view.
  */
 final class Cursors implements AutoCloseable {
@@ -27,8 +30,27 @@ final class Cursors implements AutoCloseable {
     /** Each keeps superseded rows on disk. Past this, the one that has been idle longest goes. */
     static final int VIEWS_MAX = 1024;
 
-    /** Where a listing goes on. The caller closes the view. */
-    record Position(View view, byte[] prefix, @Nullable Key after) {}
+    /**
+     * Where a page begins. The caller closes the view.
+     *
+     * @param indexes those that the earlier pages showed: one for a listing, two for a diff, none on a first page
+     */
+    record Position(View view, byte[] prefix, @Nullable Key after, List<Long> indexes) {
+        /** What a request that names no index shows. */
+        long lastIndex() {
+            return indexes.isEmpty() ? view.head().index() : indexes.get(indexes.size() - 1);
+        }
+
+        void requireIndexes(List<Long> wanted) {
+            if (indexes.isEmpty() || indexes.equals(wanted)) return;
+            String owner = indexes.size() == 1
+                    ? "a listing at index " + indexes.get(0)
+                    : "the diff from " + indexes.get(0) + " to " + lastIndex();
+            throw new CinnabarException(
+                    ErrorCode.BAD_REQUEST,
+                    "the cursor belongs to " + owner + "; repeat that request, or start without a cursor");
+        }
+    }
 
     private record Pinned(View view, long usedNanos) {}
 
@@ -37,8 +59,28 @@ final class Cursors implements AutoCloseable {
     /** By serial, the longest idle first. */
     private final Map<Long, Pinned> views = new LinkedHashMap<>();
 
-    //   database | issuer i64 | serial var | prefix length var | last key | crc, in URL-safe base 64
-    String save(View view, byte[] prefix, Key last, long nowNanos) {
+    /** The first page's position if {@code cursor} is null. With one, {@code prefix} is the cursor's own or empty. */
+    Position open(Store store, @Nullable String cursor, byte[] prefix) {
+        Head now = store.head();
+        if (now == null) throw Store.noState();
+        if (cursor == null) return new Position(store.view(), prefix, null, List.of());
+        Position position = resume(cursor, now.database(), System.nanoTime());
+        if (prefix.length == 0 || Arrays.equals(prefix, position.prefix())) return position;
+        position.view().close();
+        throw new CinnabarException(
+                ErrorCode.BAD_REQUEST, "the cursor belongs to another prefix; repeat that prefix or leave it out");
+    }
+
+    /** The cursor of a page that began at {@code start}. Null if {@code last} is, because no page follows. */
+    @Nullable
+    String save(Position start, @Nullable Key last, long... indexes) {
+        return last == null ? null : save(start.view(), start.prefix(), last, System.nanoTime(), indexes);
+    }
+
+    //   database | issuer i64 | serial var | prefix length var | last key | [list of index var] | crc, in URL-safe base
+    // 64
+
+    String save(View view, byte[] prefix, Key last, long nowNanos, long... indexes) {
         pin(view, nowNanos);
         var out = new ByteWriter();
         view.head().database().writeTo(out);
@@ -46,6 +88,7 @@ final class Cursors implements AutoCloseable {
                 .varLong(view.serial())
                 .varLong(prefix.length)
                 .key(last)
+                .list(Arrays.stream(indexes).boxed().toList(), (index, to) -> to.varLong(index))
                 .toCheckedBytes();
         return Base64.getUrlEncoder().withoutPadding().encodeToString(cursor);
     }
@@ -57,6 +100,7 @@ final class Cursors implements AutoCloseable {
         long serial;
         int prefixLength;
         Key last;
+        List<Long> indexes;
         try {
             var in = ByteReader.checked(Base64.getUrlDecoder().decode(cursor), "a cursor");
             database = DatabaseId.read(in);
@@ -64,6 +108,7 @@ final class Cursors implements AutoCloseable {
             serial = in.varLong();
             prefixLength = in.varInt(Limits.KEY_BYTES_MAX);
             last = in.key();
+            indexes = in.remaining() == 0 ? List.of() : in.list(2, ByteReader::varLong);
         } catch (IllegalArgumentException | CinnabarException e) {
             throw new CinnabarException(
                     ErrorCode.BAD_REQUEST, "that is not a cursor; pass the one from the last page unchanged", e);
@@ -81,7 +126,7 @@ final class Cursors implements AutoCloseable {
                     "the cursor has expired, or comes from another node or from before a restart; list again from the start");
         }
         pin(pinned.view(), nowNanos);
-        return new Position(pinned.view(), Arrays.copyOf(last.bytes(), prefixLength), last);
+        return new Position(pinned.view(), Arrays.copyOf(last.bytes(), prefixLength), last, indexes);
     }
 
     void expire(long nowNanos) {

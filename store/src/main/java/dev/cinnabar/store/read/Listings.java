@@ -2,24 +2,23 @@ package dev.cinnabar.store.read;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.cinnabar.core.CinnabarException;
-import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.core.Head;
+import dev.cinnabar.core.DatabaseId;
+import dev.cinnabar.core.Key;
 import dev.cinnabar.core.read.ListRequest;
 import dev.cinnabar.core.read.Page;
 import dev.cinnabar.store.Store;
+import dev.cinnabar.store.state.Past;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.View;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Pages of keys, read from the directory. */
+/** Pages of keys, read from the directory as it is or as it was. */
 final class Listings {
-    /** Well under the limit on a reply, so that a long export holds little memory at a time. */
-    private static final int PAGE_VALUE_BYTES_MAX = 8 << 20;
+    /** A page of the past ends early rather than keep a disk thread for longer than this takes. */
+    private static final int PAST_ROWS_MAX = 1 << 17;
 
     private final Store store;
     private final Values values;
@@ -33,35 +32,30 @@ final class Listings {
         this.cursors = cursors;
     }
 
-    /** Waits for the disk. */
-    CompletableFuture<Page> page(ListRequest request) {
-        Head now = store.head();
-        if (now == null) throw Store.noState();
-        Cursors.Position from = request.cursor() == null
-                ? new Cursors.Position(store.view(), request.prefix(), null)
-                : cursors.resume(request.cursor(), now.database(), System.nanoTime());
-        try (View view = from.view()) {
-            if (request.prefix().length > 0 && !Arrays.equals(request.prefix(), from.prefix())) {
-                throw new CinnabarException(
-                        ErrorCode.BAD_REQUEST,
-                        "the cursor belongs to another prefix; repeat that prefix or leave it out");
-            }
-            var scan = new Scan(request);
-            view.scan(from.prefix(), from.after(), scan::take);
-            List<Row> rows = scan.rows;
-            String cursor = scan.more
-                    ? cursors.save(
-                            view, from.prefix(), rows.get(rows.size() - 1).key(), System.nanoTime())
-                    : null;
-            Head head = view.head();
-            if (!request.withValues()) return completedFuture(page(head, rows, null, cursor));
+    /** Waits for the disk. {@code at} is null for the present, or for the index that the cursor remembers. */
+    CompletableFuture<Page> page(ListRequest request, @Nullable Long at) {
+        Cursors.Position start = cursors.open(store, request.cursor(), request.prefix());
+        try (View view = start.view()) {
+            long index = at != null ? at : start.lastIndex();
+            start.requireIndexes(List.of(index));
+            var page = new Filling<Row>(
+                    request.limit(), row -> request.withValues() ? row.entry().length() : 0);
+            Key paused = null;
+            if (index == view.head().index()) view.scan(start.prefix(), start.after(), page::take);
+            else paused = new Past(view, index).scan(start.prefix(), start.after(), PAST_ROWS_MAX, page::take);
 
-            return budget.spend(scan.valueBytes, () -> values.load(view, rows, false))
-                    .thenApply(found -> page(head, rows, found, cursor));
+            Row last = page.lastBeforeMore();
+            String cursor = cursors.save(start, last == null ? paused : last.key(), index);
+            DatabaseId database = view.head().database();
+            List<Row> rows = page.items();
+            if (!request.withValues()) return completedFuture(page(database, index, rows, null, cursor));
+            return budget.spend(page.valueBytes(), () -> values.load(view, rows, false))
+                    .thenApply(found -> page(database, index, rows, found, cursor));
         }
     }
 
-    private static Page page(Head head, List<Row> rows, @Nullable List<Found> values, @Nullable String cursor) {
+    private static Page page(
+            DatabaseId database, long index, List<Row> rows, @Nullable List<Found> values, @Nullable String cursor) {
         var items = new ArrayList<Page.Listed>(rows.size());
         for (Row row : rows) {
             items.add(new Page.Listed(
@@ -69,26 +63,6 @@ final class Listings {
                     row.entry(),
                     values == null ? null : values.get(items.size()).bytes()));
         }
-        return new Page(head.database(), head.index(), items, cursor);
-    }
-
-    /** Takes rows until one does not fit, which shows that there is a next page. */
-    private static final class Scan {
-        final ListRequest request;
-        final List<Row> rows = new ArrayList<>();
-        long valueBytes;
-        boolean more;
-
-        Scan(ListRequest request) {
-            this.request = request;
-        }
-
-        boolean take(Row row) {
-            long bytes = valueBytes + (request.withValues() ? row.entry().length() : 0);
-            more = !rows.isEmpty() && (rows.size() >= request.limit() || bytes > PAGE_VALUE_BYTES_MAX);
-            if (more) return false;
-            valueBytes = bytes;
-            return rows.add(row);
-        }
+        return new Page(database, index, items, cursor);
     }
 }

@@ -7,6 +7,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.read.History;
 import dev.cinnabar.core.read.HitSink;
 import dev.cinnabar.core.read.KeySlices;
 import dev.cinnabar.core.read.ListRequest;
@@ -24,6 +25,7 @@ import dev.cinnabar.store.state.View;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
@@ -45,6 +47,7 @@ public final class StoreReads implements Reads, AutoCloseable {
     private final IndexWaiters waiters;
     private final ReadCounter counter;
     private final StoreLog log;
+    private final StoreHistory history;
 
     /**
      * @param committedIndex finds an index that is at least that of every write acknowledged before the call
@@ -61,6 +64,7 @@ public final class StoreReads implements Reads, AutoCloseable {
         this.committedIndex = committedIndex;
         this.disk = disk;
         listings = new Listings(store, values, budget, cursors);
+        history = new StoreHistory(store, values, listings, budget, cursors, disk);
         store.onOtherDatabase(cursors::dropAll);
         waiters = new IndexWaiters(store);
         counter = new ReadCounter(meters);
@@ -114,7 +118,7 @@ public final class StoreReads implements Reads, AutoCloseable {
     @Override
     public CompletableFuture<Page> list(ListRequest request) {
         if (store.isWithheld()) return failedFuture(Store.noState());
-        return Threads.supply(disk, () -> listings.page(request)).thenCompose(page -> page);
+        return Threads.supply(disk, () -> listings.page(request, null)).thenCompose(page -> page);
     }
 
     @Override
@@ -142,6 +146,11 @@ public final class StoreReads implements Reads, AutoCloseable {
     }
 
     @Override
+    public Optional<History> history() {
+        return store.contents().values() ? Optional.of(history) : Optional.empty();
+    }
+
+    @Override
     public @Nullable Head head() {
         return store.head();
     }
@@ -154,6 +163,7 @@ public final class StoreReads implements Reads, AutoCloseable {
     @Override
     public void close() {
         Threads.stop(timer);
+        history.close();
         values.close();
         log.close();
         cursors.close();

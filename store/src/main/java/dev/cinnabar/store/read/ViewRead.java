@@ -111,6 +111,10 @@ final class ViewRead {
                 entries.add(entry);
             }
         }
+        requireRoomInReply(bytes);
+    }
+
+    static void requireRoomInReply(long bytes) {
         if (bytes > Limits.REPLY_BYTES_MAX) {
             throw new CinnabarException(
                     ErrorCode.TOO_LARGE,

@@ -3,7 +3,6 @@ package dev.cinnabar.store.state;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Digest;
@@ -122,10 +121,8 @@ public final class Draft {
             Entry before = apply(transaction, op, true);
             if (before == null || !contents.values()) continue;
             retired.add(op.key(), before);
-            var row = new ByteWriter();
-            before.writeTo(row);
-            row.varLong(timeMillis).text(transaction.producer());
-            batch.put(Tables.HISTORY, Tables.historyKey(op.key(), index), row.toBytes());
+            var row = new HistoryRow(before, index, timeMillis, transaction.producer());
+            batch.put(Tables.HISTORY, HistoryRow.rowKey(op.key(), index), row.encode());
         }
         if (!retired.isEmpty()) {
             historyBytes += retired.bytes();

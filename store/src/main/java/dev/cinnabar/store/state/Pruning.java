@@ -72,7 +72,7 @@ public final class Pruning {
                 in.list(Limits.TRANSACTION_OPS_MAX, from -> new Superseded(from.key(), from.varLong()));
         for (Superseded value : values) {
             batch.delete(Tables.VALUES, Tables.valueKey(value.key(), value.version()));
-            batch.delete(Tables.HISTORY, Tables.historyKey(value.key(), historyFrom));
+            batch.delete(Tables.HISTORY, HistoryRow.rowKey(value.key(), historyFrom));
         }
         // A row without a size was never counted.
         if (in.remaining() > 0) historyBytes = Math.max(0, historyBytes - in.varLong());

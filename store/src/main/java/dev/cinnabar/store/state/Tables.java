@@ -26,7 +26,7 @@ import java.util.List;
  * directory  key                                {@link Entry}
  * values     key | version                      {@link StoredValue}
  *            ff ff ff ff | digest | 0           the bytes of a chunk
- * history    sortable key | superseded at       entry before | time var | producer text
+ * history    sortable key | superseded at       {@link HistoryRow}
  * retired    superseded at                      time var | list of (key | version var) | their bytes var
  *                                               | [list of the places in that list of chunked values var]
  * log        index                              {@link LogRecord}
@@ -90,15 +90,5 @@ public final class Tables {
                 .raw(key.bytes())
                 .i64(version)
                 .toBytes();
-    }
-
-    /** Writes 00 as 00 ff and ends the key with 00 00, so that rows sort by key and then by index. */
-    static byte[] historyKey(Key key, long supersededAt) {
-        var out = new ByteWriter(key.length() + 2 + Long.BYTES);
-        for (byte b : key.bytes()) {
-            out.u8(b);
-            if (b == 0) out.u8(0xff);
-        }
-        return out.u8(0).u8(0).i64(supersededAt).toBytes();
     }
 }

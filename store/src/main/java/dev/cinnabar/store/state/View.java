@@ -1,7 +1,6 @@
 package dev.cinnabar.store.state;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.CinnabarException;
@@ -136,10 +135,13 @@ public final class View implements AutoCloseable {
         return new Chunks(rows, ledger.chunks()).notLive(refs);
     }
 
-    /** The values of keys that are live in this view. */
+    /** Values that this view must have, because its directory or its history names them. */
     public List<StoredValue> liveValues(List<ValueRef> refs) {
         var values = new ArrayList<StoredValue>(refs.size());
-        for (StoredValue value : values(refs)) values.add(requireNonNull(value));
+        for (StoredValue value : values(refs)) {
+            if (value == null) throw damaged(refs.get(values.size()));
+            values.add(value);
+        }
         return values;
     }
 
