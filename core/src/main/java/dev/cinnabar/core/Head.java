@@ -12,6 +12,11 @@ public record Head(
         return new Head(database, 0, 0, Digest.ZERO, StateDigest.EMPTY, 0);
     }
 
+    /** Further along the log, for a node that has the transactions and has not applied them: the state stays as it is. */
+    public Head movedTo(long laterIndex, long laterMillis, Digest laterHash) {
+        return new Head(database, laterIndex, laterMillis, laterHash, stateDigest, keys);
+    }
+
     public void writeTo(ByteWriter out) {
         database.writeTo(out);
         out.varLong(index).varLong(timeMillis);

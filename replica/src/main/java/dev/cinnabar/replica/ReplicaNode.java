@@ -14,6 +14,8 @@ import dev.cinnabar.replication.follow.Follower;
 import dev.cinnabar.replication.link.AddressBook;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.replication.ring.Delay;
+import dev.cinnabar.replication.ring.Membership;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.engine.EngineKind;
@@ -54,8 +56,27 @@ public final class ReplicaNode implements Node {
             int weight,
             @Nullable DatabaseId adopted,
             @Nullable EngineKind engine) {
+        return start(context, retention, upstreams, peer, weight, adopted, engine, Delay.NONE);
+    }
+
+    /** Likewise, and at the head of a delayed ring unless {@code delay} is zero. */
+    public static ReplicaNode start(
+            NodeContext context,
+            Retention retention,
+            List<Address.Tcp> upstreams,
+            @Nullable Listener peer,
+            int weight,
+            @Nullable DatabaseId adopted,
+            @Nullable EngineKind engine,
+            Delay delay) {
+        // The log is pruned by commit time, and the nodes below get it only once it is due.
+        var kept = new Retention(
+                retention.history(),
+                retention.historyBytes(),
+                retention.log().plus(delay.duration()),
+                retention.logBytes());
         return Parts.build(
-                parts -> new ReplicaNode(parts, context, retention, upstreams, peer, weight, adopted, engine));
+                parts -> new ReplicaNode(parts, context, kept, upstreams, peer, weight, adopted, engine, delay));
     }
 
     private ReplicaNode(
@@ -66,15 +87,18 @@ public final class ReplicaNode implements Node {
             @Nullable Listener peer,
             int weight,
             @Nullable DatabaseId adopted,
-            @Nullable EngineKind engine) {
+            @Nullable EngineKind engine,
+            Delay delay) {
         this.parts = parts;
         DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.REPLICA, engine), DataDirectory::close);
         Store store = parts.add(new Store(data, context.memoryBytes()), Store::close);
         Identity self = ReplicaService.identity(context, data, peer, weight);
         var links = new Links(
                 context.network(), self, context.replication().protocolMax(), new AddressBook(data, upstreams));
+        var membership = Membership.of(context.data(), links, delay);
         follower = parts.add(
-                new Follower(context, store, links, () -> List.of(links.connected()), adopted, changes -> {}),
+                new Follower(
+                        context, store, links, () -> List.of(links.connected()), adopted, membership, changes -> {}),
                 Follower::close);
         parts.add(links, Links::close);
         service = parts.add(

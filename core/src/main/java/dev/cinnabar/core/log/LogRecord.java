@@ -28,8 +28,8 @@ public record LogRecord(Transaction transaction, byte[] bytes) {
     //
     // The log hash is the SHA-256 of the previous log hash and the content. Marks and bodies are
     // outside it, so a node can group transactions into a step, leave a body out or cut it into chunks
-    // without changing history. Mark 1 (the step goes on) is
-    // reserved for that, and extensions counts hashed fields to come. A reader refuses what it does not know.
+    // without changing history. StepMark draws the one mark. Extensions counts hashed fields to come. A reader
+    // refuses what it does not know.
     private static final int FORMAT = 1;
     private static final int PUT = 1;
     private static final int DELETE = 2;
@@ -91,6 +91,7 @@ public record LogRecord(Transaction transaction, byte[] bytes) {
         List<Op> ops = in.list(Limits.TRANSACTION_OPS_MAX, LogRecord::readOp);
         Digest logHash = Digest.read(in);
         ops.replaceAll(op -> op instanceof Op.Put put ? withBody(put, in) : op);
+        if (StepMark.goesOn(bytes)) in.raw(StepMark.newKeysBytes(ops.size()));
         if (in.remaining() != 0) throw in.damaged("bytes follow its end");
         return new LogRecord(new Transaction(index, timeMillis, producer, ops, logHash), bytes);
     }
@@ -114,7 +115,7 @@ public record LogRecord(Transaction transaction, byte[] bytes) {
         int format = in.u8();
         if (format != FORMAT) throw in.unknown("format", format);
         int marks = in.u8();
-        if (marks != 0) throw in.unknown("marks", marks);
+        if ((marks & ~StepMark.GOES_ON) != 0) throw in.unknown("marks", marks);
         return in;
     }
 

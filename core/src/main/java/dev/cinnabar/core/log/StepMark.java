@@ -31,7 +31,12 @@ public final class StepMark {
     private StepMark() {}
 
     public static boolean goesOn(LogRecord record) {
-        return (record.bytes()[MARKS_OFFSET] & GOES_ON) != 0;
+        return goesOn(record.bytes());
+    }
+
+    /** Of a record that has been checked. */
+    public static boolean goesOn(byte[] record) {
+        return (record[MARKS_OFFSET] & GOES_ON) != 0;
     }
 
     /** The record with the mark. {@code isAbsent} tells of the state just before it. */

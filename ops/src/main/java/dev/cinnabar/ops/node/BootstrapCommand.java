@@ -84,6 +84,15 @@ public final class BootstrapCommand implements Runnable {
     EngineKind engine;
 
     @Option(
+            names = "--delay",
+            paramLabel = "TIME",
+            converter = Values.Time.class,
+            order = 4,
+            description = "A delayed replica's --delay (default: the one that it last ran with, or 0s).")
+    @Nullable
+    Duration delay;
+
+    @Option(
             names = "--timeout",
             paramLabel = "TIME",
             defaultValue = "1m",
@@ -115,6 +124,9 @@ public final class BootstrapCommand implements Runnable {
                     spec.commandLine(), data + " is a root's; a member catches up from its leader, with --join");
         if (owner != Role.REPLICA && engine == EngineKind.LMDB)
             throw new ParameterException(spec.commandLine(), "only a replica can use lmdb; leave --engine out");
+        if (owner != Role.REPLICA && delay != null)
+            throw new ParameterException(
+                    spec.commandLine(), "only a replica has a --delay; give this node an --upstream in the ring");
         var replication = new ReplicationSettings(Message.VERSION_MAX, copy.settings(), null);
         var meters = new SimpleMeterRegistry();
         Lifetime lifetime = Lifetime.begin();
@@ -129,7 +141,7 @@ public final class BootstrapCommand implements Runnable {
                     network,
                     meters,
                     Lifetime::fail);
-            try (Bootstrap bootstrap = Bootstrap.start(context, owner, engine, upstreams, copy.adopted)) {
+            try (Bootstrap bootstrap = Bootstrap.start(context, owner, engine, upstreams, copy.adopted, delay)) {
                 report(await(bootstrap, lifetime), (long)
                         meters.counter("cinnabar.copy.bytes").count());
             }

@@ -10,7 +10,9 @@ import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.replica.ReplicaNode;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.copy.CopySettings;
+import dev.cinnabar.replication.ring.Delay;
 import dev.cinnabar.store.engine.EngineKind;
+import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -60,6 +62,16 @@ public final class ReplicaCommand extends NodeCommand {
     @Nullable
     EngineKind engine;
 
+    @Option(
+            names = "--delay",
+            paramLabel = "TIME",
+            defaultValue = "0s",
+            converter = Values.Time.class,
+            order = 38,
+            description =
+                    "Apply each transaction only this long after its commit, and so delay all nodes below (default: 0s).")
+    Duration delay;
+
     @Mixin
     RetentionOptions keep;
 
@@ -84,6 +96,13 @@ public final class ReplicaCommand extends NodeCommand {
     @Override
     Node open(NodeContext context, Server server) {
         return ReplicaNode.start(
-                context, keep.retention(), upstreams, server.listener(Endpoint.PEER), weight, copy.adopted, engine);
+                context,
+                keep.retention(),
+                upstreams,
+                server.listener(Endpoint.PEER),
+                weight,
+                copy.adopted,
+                engine,
+                new Delay(delay, keep.logBytes));
     }
 }

@@ -9,10 +9,12 @@ import dev.cinnabar.replication.Parts;
 import dev.cinnabar.replication.link.AddressBook;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.ring.Membership;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.engine.EngineKind;
 import dev.cinnabar.store.files.DataDirectory;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -26,15 +28,16 @@ public final class Bootstrap implements AutoCloseable {
     /** The index that its upstream had when the log was first followed; negative until then. */
     private long goal = -1;
 
-    /** Without an {@code engine} the directory keeps its own. */
+    /** Without an {@code engine} or a {@code delay} the directory keeps its own. */
     public static Bootstrap start(
             NodeContext context,
             Role role,
             @Nullable EngineKind engine,
             List<Address.Tcp> upstreams,
-            @Nullable DatabaseId adopted) {
-        return Parts.build(parts ->
-                new Bootstrap(parts, context, DataDirectory.open(context.data(), role, engine), upstreams, adopted));
+            @Nullable DatabaseId adopted,
+            @Nullable Duration delay) {
+        return Parts.build(parts -> new Bootstrap(
+                parts, context, DataDirectory.open(context.data(), role, engine), upstreams, adopted, delay));
     }
 
     private Bootstrap(
@@ -42,7 +45,8 @@ public final class Bootstrap implements AutoCloseable {
             NodeContext context,
             DataDirectory data,
             List<Address.Tcp> upstreams,
-            @Nullable DatabaseId adopted) {
+            @Nullable DatabaseId adopted,
+            @Nullable Duration delay) {
         this.parts = parts;
         parts.add(data, DataDirectory::close);
         store = parts.add(new Store(data, context.memoryBytes()), Store::close);
@@ -51,8 +55,10 @@ public final class Bootstrap implements AutoCloseable {
                 data.nodeId(), data.role().holdsAllValues() ? Role.REPLICA : Role.PROXY, context.name(), null, "", 1);
         var links = new Links(
                 context.network(), self, context.replication().protocolMax(), new AddressBook(data, upstreams));
+        var membership = Membership.visiting(context.data(), links, delay);
         follower = parts.add(
-                new Follower(context, store, links, () -> List.of(links.connected()), adopted, changes -> {}),
+                new Follower(
+                        context, store, links, () -> List.of(links.connected()), adopted, membership, changes -> {}),
                 Follower::close);
         parts.add(links, Links::close);
         follower.start(() -> {}, context.onFatal());
@@ -63,10 +69,11 @@ public final class Bootstrap implements AutoCloseable {
     public @Nullable Head result() {
         Upstream followed = follower.origin().upstream();
         Head theirs = followed == null || follower.problem() != null ? null : followed.head();
+        long settled = follower.settledIndex();
         Head own = store.head();
         if (theirs == null || own == null) return null;
         if (goal < 0) goal = theirs.index();
-        if (own.index() < goal) return null;
+        if (settled < goal) return null;
         store.sync();
         return own;
     }

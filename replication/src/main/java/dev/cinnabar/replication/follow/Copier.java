@@ -15,6 +15,7 @@ import dev.cinnabar.replication.copy.CopyPace;
 import dev.cinnabar.replication.copy.CopySettings;
 import dev.cinnabar.replication.copy.Turn;
 import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.ring.Delay;
 import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.Session;
@@ -30,6 +31,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,6 +53,7 @@ final class Copier {
     private record Pending(Session session, CompletableFuture<LogMessage> reply) {}
 
     private final Store store;
+    private final Ripening ripening;
     private final long bytesPerSecond;
     private final @Nullable Turn turn;
     private final Counter received;
@@ -72,7 +75,8 @@ final class Copier {
     private long movedNanos;
     private long reportedNanos;
 
-    Copier(Store store, CopySettings settings, MeterRegistry meters) {
+    Copier(Store store, CopySettings settings, Delay delay, MeterRegistry meters) {
+        ripening = new Ripening(store, delay);
         this.store = store;
         bytesPerSecond = settings.bytesPerSecond();
         Path lock = settings.lock();
@@ -81,24 +85,40 @@ final class Copier {
                 .description("Bytes received for copies")
                 .register(meters);
         copy = store.resumeCopy();
+        // It was put aside under a --delay that is no more.
+        if (copy != null && copy.isWhole() && delay.duration().isZero()) discard();
     }
 
     /** Blocks for one exchange with the source, or for a moment. Returns true once the copy has become the store's state. */
     boolean step(Upstream source) {
         if (copy != null
                 && (!source.holds(copy.head().database()) || copy.generation().damage() != null)) discard();
+        Ripening.Next ripeness = ripening.next(source, copy);
+        if (ripeness instanceof Ripening.Wait wait) {
+            if (turn != null) turn.leave();
+            return rest(REST_NANOS_MAX, wait.why());
+        }
+        if (ripeness instanceof Ripening.Serve) return serve(requireNonNull(copy));
         if (turn != null && !turn.hasCome()) return rest(REST_NANOS_MAX, "waiting for its turn to copy, at " + turn);
         if (pace == null) pace = begin(source);
         CopyPace paced = pace;
         long restNanos = paced.restNanos(System.nanoTime());
         if (restNanos > 0) return rest(restNanos, progress);
+        if (ripeness instanceof Ripening.Replay) return ripen(source, requireNonNull(copy), paced);
         if (page == null) page = fetch(source, paced);
         LogMessage.Rows arrived = page;
+        if (copy == null && ripening.prefersLog(source, arrived.head()))
+            return startEmpty(arrived.head().database());
         if (copy == null) copy = store.startCopy(arrived.head());
         Copy filling = copy;
         boolean whole = false;
-        if (filling.head().index() < arrived.head().index()) replay(source, filling, arrived.head(), paced);
-        else if (!fetchChunksOf(arrived, source, filling, paced)) whole = add(arrived, filling);
+        if (filling.head().index() < arrived.head().index())
+            replay(
+                    source,
+                    filling,
+                    paced,
+                    record -> record.index() <= arrived.head().index());
+        else if (!fetchChunksOf(arrived, source, filling, paced)) whole = add(source, arrived, filling);
         movedNanos = System.nanoTime();
         if (page == null) replays = 0;
         boolean losing = replays >= REPLAYS_WORTH_TELLING && bytesPerSecond != CopySettings.UNLIMITED;
@@ -168,7 +188,7 @@ final class Copier {
         for (Head floor : Arrays.asList(store.head(), head())) {
             if (floor != null
                     && floor.database().equals(database)
-                    && rows.head().index() < floor.index()) throw notReached(floor);
+                    && rows.head().index() < floor.index()) throw notReached(floor.index());
         }
         keysInAll = rows.head().keys();
         if (!rows.last() && !rows.rows().isEmpty() && paced.restNanos(System.nanoTime()) == 0) {
@@ -197,13 +217,31 @@ final class Copier {
         return new Pending(source.session(), source.session().call(scan, LogMessage.class, TIMEOUT));
     }
 
-    private void replay(Upstream source, Copy filling, Head target, CopyPace paced) {
+    private boolean startEmpty(DatabaseId database) {
+        page = null;
+        next = null;
+        copy = store.startCopy(Head.empty(database));
+        copy.markWhole();
+        return false;
+    }
+
+    private boolean ripen(Upstream source, Copy whole, CopyPace paced) {
+        replay(source, whole, paced, ripening.due(source, whole.head()));
+        movedNanos = System.nanoTime();
+        report("replaying the log as far as it is due: at index " + whole.head().index());
+        return false;
+    }
+
+    /** Replays a few of the next records, up to the first that is not {@code wanted}. */
+    private void replay(Upstream source, Copy filling, CopyPace paced, Predicate<LogRecord> wanted) {
         try {
-            if (unreplayed.isEmpty()) unreplayed = readLog(source, filling.head(), target, paced);
+            if (unreplayed.isEmpty()) unreplayed = readLog(source, filling.head(), paced);
+            if (!wanted.test(unreplayed.get(0))) return;
             if (fetchSome(filling.lacking(unreplayed.get(0)), source, filling, paced)) return;
             int count = 1;
             while (count < unreplayed.size()
-                    && unreplayed.get(count).chunkLists().isEmpty()) count++;
+                    && unreplayed.get(count).chunkLists().isEmpty()
+                    && wanted.test(unreplayed.get(count))) count++;
             filling.replay(unreplayed.subList(0, count));
             unreplayed = List.copyOf(unreplayed.subList(count, unreplayed.size()));
         } catch (CinnabarException e) {
@@ -213,14 +251,14 @@ final class Copier {
         }
     }
 
-    private List<LogRecord> readLog(Upstream source, Head head, Head target, CopyPace paced) {
+    private List<LogRecord> readLog(Upstream source, Head head, CopyPace paced) {
         var read = new LogMessage.ReadLog(head.database(), head.index(), 0);
         LogMessage.Batch batch = await(source.session().call(read, LogMessage.Batch.class, TIMEOUT));
         count(batch.bytes(), paced);
         List<byte[]> records = batch.records();
-        if (records.isEmpty()) throw notReached(target);
+        if (records.isEmpty()) throw notReached(head.index() + 1);
         replays++;
-        return Chain.verify(head, records.subList(0, (int) Math.min(records.size(), target.index() - head.index())));
+        return Chain.verify(head, records);
     }
 
     /** Returns false if the page lacks none. */
@@ -249,7 +287,7 @@ final class Copier {
         return !lacking.isEmpty();
     }
 
-    private boolean add(LogMessage.Rows rows, Copy filling) {
+    private boolean add(Upstream source, LogMessage.Rows rows, Copy filling) {
         Pending following = next;
         page = null;
         next = null;
@@ -258,6 +296,12 @@ final class Copier {
         next = following;
         if (!rows.last()) return false;
         if (!filling.head().equals(rows.head())) throw mismatch("state digest");
+        if (!ripening.isNeededFor(source)) return serve(filling);
+        filling.markWhole();
+        return false;
+    }
+
+    private boolean serve(Copy filling) {
         store.finishCopy(filling);
         LOG.info(
                 "the copy is whole: {} keys at index {}",
@@ -312,9 +356,9 @@ final class Copier {
                 ErrorCode.DAMAGED, "the copy does not match its source's %s, and was discarded".formatted(what));
     }
 
-    private static CinnabarException notReached(Head head) {
+    private static CinnabarException notReached(long index) {
         return new CinnabarException(
-                ErrorCode.UNAVAILABLE, "it has not reached index " + head.index() + ", where the copy is");
+                ErrorCode.UNAVAILABLE, "it has not reached index " + index + ", where the copy is");
     }
 
     private static <T> T await(CompletableFuture<T> reply) {

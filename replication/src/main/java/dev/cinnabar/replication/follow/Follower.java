@@ -8,10 +8,14 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.core.log.StepMark;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.link.Routes;
 import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.ring.Delay;
+import dev.cinnabar.replication.ring.Membership;
+import dev.cinnabar.replication.ring.Pacer;
 import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.Session;
@@ -48,7 +52,8 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private final Store store;
     private final Links links;
     private final Routes routes;
-    private final Consumer<List<Change>> beforeCommit;
+    private final Membership membership;
+    private final Pacer pacer;
     private final Allegiance allegiance;
     private final DiskGate gate;
     private final UpstreamChoice choice;
@@ -64,6 +69,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private volatile @Nullable String problem = "connecting to an upstream";
     private volatile @Nullable String warning;
     private volatile boolean hasSource;
+    private volatile long settledIndex = -1;
     private Staleness staleness;
     private @Nullable DatabaseId foreign;
     private Runnable onFreshness = () -> {};
@@ -85,14 +91,27 @@ public final class Follower implements Links.Observer, AutoCloseable {
             Routes routes,
             @Nullable DatabaseId adopted,
             Consumer<List<Change>> beforeCommit) {
+        this(context, store, links, routes, adopted, Membership.of(context.data(), links, Delay.NONE), beforeCommit);
+    }
+
+    /** Likewise, for a node that may have a delay of its own. */
+    public Follower(
+            NodeContext context,
+            Store store,
+            Links links,
+            Routes routes,
+            @Nullable DatabaseId adopted,
+            Membership membership,
+            Consumer<List<Change>> beforeCommit) {
         this.store = store;
         this.links = links;
         this.routes = routes;
-        this.beforeCommit = beforeCommit;
+        this.membership = membership;
+        pacer = Pacer.of(store, membership.delay(), beforeCommit);
         allegiance = new Allegiance(adopted);
         gate = new DiskGate(context.disk());
-        choice = new UpstreamChoice(links.self(), allegiance);
-        copier = new Copier(store, context.replication().copies(), context.meters());
+        choice = new UpstreamChoice(links.self(), allegiance, membership::objection);
+        copier = new Copier(store, context.replication().copies(), membership.delay(), context.meters());
         origin = new UpstreamOrigin(links.self().role());
         intake = new Intake(store.contents(), wakeups::release, context.meters());
         note = new AsOfNote(store);
@@ -124,7 +143,13 @@ public final class Follower implements Links.Observer, AutoCloseable {
     /** Why it is not following, or why following does not lead to the right root; null if all is well. */
     public @Nullable String problem() {
         String stopped = problem;
+        if (stopped == null) stopped = pacer.problem();
         return stopped != null ? stopped : warning;
+    }
+
+    /** The last transaction that has arrived, once all of those that are due have been applied. Until then, -1. */
+    long settledIndex() {
+        return settledIndex;
     }
 
     /** Whether its last attempt to follow or to copy went well. */
@@ -162,6 +187,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
             boolean replan = news.getAndSet(false) || nowMillis() - plannedMillis >= TICK_MILLIS;
             if (replan) plan();
             boolean busy = act();
+            busy |= applyDue();
             if (replan) onFreshness.run();
             if (!busy) sleep();
         }
@@ -174,13 +200,8 @@ public final class Follower implements Links.Observer, AutoCloseable {
         plannedMillis = nowMillis();
         // Without room it has no upstream, which also tells the nodes below to look for a better one.
         String noRoom = gate.look();
-        plan = noRoom != null
-                ? new UpstreamChoice.Wait(noRoom)
-                : choice.choose(
-                        routes.groups(),
-                        new UpstreamChoice.Holdings(store.head(), store.damage() != null, copier.head()),
-                        current == null ? null : current.nodeId(),
-                        plannedMillis);
+        membership.observe(store.head() == null, plannedMillis);
+        plan = noRoom != null ? new UpstreamChoice.Wait(noRoom) : choose(current);
         Upstream followed = plan instanceof UpstreamChoice.Follow follow ? follow.upstream() : null;
         Subscription open = subscription;
         if (open != null
@@ -191,6 +212,18 @@ public final class Follower implements Links.Observer, AutoCloseable {
         noticeForeign(followed);
         publish(followed);
         if (!gate.isShut()) note.advance(staleness.asOfMillis());
+    }
+
+    private UpstreamChoice.Plan choose(@Nullable Upstream current) {
+        Head own = store.head();
+        // The first upstream to answer may be ahead of the ring that another is in.
+        if (own == null && !membership.isInformed()) return new UpstreamChoice.Wait("");
+        var held = new UpstreamChoice.Holdings(
+                own,
+                store.damage() != null,
+                copier.head(),
+                own == null ? 0 : pacer.received(own).index());
+        return choice.choose(routes.groups(), held, current == null ? null : current.nodeId(), plannedMillis);
     }
 
     /** Returns true if there may be more to do at once. */
@@ -212,10 +245,15 @@ public final class Follower implements Links.Observer, AutoCloseable {
     }
 
     private boolean follow(Upstream upstream) {
-        Head own = requireNonNull(store.head());
+        Head own = pacer.received(requireNonNull(store.head()));
         Subscription open = subscription;
         if (open == null) open = subscribe(upstream, own);
-        if (intake.isEmpty()) intake.add(Chain.verify(own, open.take()));
+        if (pacer.isFull()) {
+            // Unacknowledged, the upstream stops at the end of its window.
+            progressMillis = nowMillis();
+            return false;
+        }
+        if (intake.isEmpty()) receive(open, own);
         if (intake.isEmpty()) {
             if (requireNonNull(upstream.head()).index() <= own.index()) progressMillis = nowMillis();
             if (nowMillis() - progressMillis < UpstreamChoice.STALE_MILLIS) return false;
@@ -228,9 +266,10 @@ public final class Follower implements Links.Observer, AutoCloseable {
             news.set(true);
             return true;
         }
-        if (!commit(delivery)) return false;
+        if (!commit(
+                () -> pacer.take(delivery.records(), draft -> delivery.chunks().accept(draft.chunks())))) return false;
         List<byte[]> encoded = delivery.records().stream().map(LogRecord::bytes).toList();
-        open.applied(encoded);
+        open.applied(encoded.stream().filter(record -> !StepMark.goesOn(record)).toList());
         progressMillis = nowMillis();
         publish(upstream);
         // Only on the last hop, so that rests do not add up along the way.
@@ -238,18 +277,32 @@ public final class Follower implements Links.Observer, AutoCloseable {
         return true;
     }
 
+    private void receive(Subscription open, Head own) {
+        List<byte[]> arrived = open.take();
+        if (arrived.isEmpty()) return;
+        intake.add(own, arrived);
+        // A step may be longer than the window, so all but its end is acknowledged before it is applied.
+        open.applied(arrived.stream().filter(StepMark::goesOn).toList());
+        progressMillis = nowMillis();
+    }
+
+    /** On a delayed replica. Returns true if there may be more to do at once. */
+    private boolean applyDue() {
+        if (membership.delay().duration().isZero() || gate.isShut() || nowMillis() < pausedUntilMillis) return false;
+        var applied = new AtomicBoolean();
+        commit(() -> applied.set(pacer.advance(origin.freshness().rollout(), staleness.rootIndex())));
+        publish(origin.upstream());
+        return applied.get();
+    }
+
     private boolean hasRoomFor(long receivedBytes) {
         return gate.admits(DISK_BYTES_PER_BYTE * receivedBytes);
     }
 
     /** Returns false after a failure of this node's own, which another upstream would not cure. */
-    private boolean commit(Intake.Delivery delivery) {
+    private boolean commit(Runnable write) {
         try {
-            store.commit(draft -> {
-                delivery.chunks().accept(draft.chunks());
-                delivery.records().forEach(draft::append);
-                beforeCommit.accept(draft.changes());
-            });
+            write.run();
             return true;
         } catch (CinnabarException e) {
             unsubscribe();
@@ -318,9 +371,13 @@ public final class Follower implements Links.Observer, AutoCloseable {
 
     private void publish(@Nullable Upstream followed) {
         Head own = store.head();
-        if (own != null && followed != null) staleness.heard(followed.heartbeat(), own);
-        else if (own != null) staleness.reached(own);
-        origin.publish(followed, staleness, foreign);
+        // What is kept back on purpose is no lag, so a delayed replica is as current as what has arrived.
+        Head settled = own == null ? null : pacer.settled(own, origin.newsWith(followed));
+        settledIndex = settled == null ? -1 : settled.index();
+        if (settled != null && followed != null) staleness.heard(followed.heartbeat(), settled);
+        else if (settled != null) staleness.reached(settled);
+        else if (followed != null) staleness.heardOfRoot(followed.heartbeat());
+        origin.publish(followed, staleness, foreign, membership.delayMillis());
     }
 
     private void sleep() {

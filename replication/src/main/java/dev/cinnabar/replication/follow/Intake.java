@@ -1,5 +1,6 @@
 package dev.cinnabar.replication.follow;
 
+import dev.cinnabar.core.Head;
 import dev.cinnabar.core.chunk.Chunk;
 import dev.cinnabar.core.chunk.ChunkRef;
 import dev.cinnabar.core.chunk.ChunkSpan;
@@ -17,12 +18,12 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Records that have arrived, on their way into the store. Where all values are kept, one that lists chunks waits here
+ * Steps that have arrived, on their way into the store. Where all values are kept, one that lists chunks waits here
  * until those that the store lacks have been fetched. They go to the disk as they come, so memory holds only a few, and
  * a broken connection or a restart loses none. Never waits for the network; confined to the follower's thread.
  */
 final class Intake {
-    /** Keeps the next record's chunks, also those that were here already and might be pruned meanwhile. */
+    /** Keeps the next step's chunks, also those that were here already and might be pruned meanwhile. */
     private static final String HOLDER = "intake";
 
     /**
@@ -36,8 +37,9 @@ final class Intake {
     private final boolean keepsChunks;
     private final Runnable wake;
     private final Counter received;
-    private final Deque<LogRecord> waiting = new ArrayDeque<>();
-    /** For the first record that waits. */
+    private final OpenStep open = new OpenStep();
+    private final Deque<List<LogRecord>> waiting = new ArrayDeque<>();
+    /** For the first step that waits. */
     private @Nullable ChunkPull pull;
 
     /** {@code wake} runs when there may be a new delivery. */
@@ -53,8 +55,9 @@ final class Intake {
         return waiting.isEmpty();
     }
 
-    void add(List<LogRecord> records) {
-        waiting.addAll(records);
+    /** Only while it is empty. {@code own} is where the last delivery ended. */
+    void add(Head own, List<byte[]> encoded) {
+        waiting.addAll(open.add(own, encoded));
     }
 
     /** Null while chunks are awaited. Unless the delivery is committed, {@link #clear} must follow. */
@@ -64,8 +67,8 @@ final class Intake {
         var records = new ArrayList<LogRecord>();
         long bytes = 0;
         while (!waiting.isEmpty() && !needsChunks(waiting.element())) {
-            bytes += waiting.element().bytes().length;
-            records.add(waiting.remove());
+            bytes += bytes(waiting.element());
+            records.addAll(waiting.remove());
         }
         if (!records.isEmpty()) return new Delivery(chunks -> {}, records, bytes);
         return new Delivery(chunks -> startPull(upstream, chunks), List.of(), 0);
@@ -73,16 +76,25 @@ final class Intake {
 
     /** The chunks that have come stay held, for when their record comes again. */
     void clear() {
+        open.clear();
         waiting.clear();
         pull = null;
     }
 
-    private boolean needsChunks(LogRecord record) {
-        return keepsChunks && !record.chunkLists().isEmpty();
+    private boolean needsChunks(List<LogRecord> step) {
+        return keepsChunks
+                && step.stream().anyMatch(record -> !record.chunkLists().isEmpty());
+    }
+
+    private static long bytes(List<LogRecord> step) {
+        long bytes = 0;
+        for (LogRecord record : step) bytes += record.bytes().length;
+        return bytes;
     }
 
     private void startPull(Session upstream, Chunks chunks) {
-        List<ChunkRef> listed = waiting.element().chunkLists().stream()
+        List<ChunkRef> listed = waiting.element().stream()
+                .flatMap(record -> record.chunkLists().stream())
                 .flatMap(list -> list.chunks().stream())
                 .toList();
         chunks.release(HOLDER);
@@ -93,8 +105,8 @@ final class Intake {
     private @Nullable Delivery arrivals(ChunkPull underWay) {
         if (underWay.isDone()) {
             pull = null;
-            LogRecord record = waiting.remove();
-            return new Delivery(chunks -> chunks.release(HOLDER), List.of(record), record.bytes().length);
+            List<LogRecord> step = waiting.remove();
+            return new Delivery(chunks -> chunks.release(HOLDER), step, bytes(step));
         }
         if (!underWay.hasArrived()) return null;
         List<Chunk> arrived = underWay.next();

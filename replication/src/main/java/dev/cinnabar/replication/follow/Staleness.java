@@ -30,6 +30,11 @@ final class Staleness {
         reached(own);
     }
 
+    /** For a node that cannot yet say whether it has all that it should. */
+    void heardOfRoot(Message.Heartbeat heartbeat) {
+        rootIndex = Math.max(rootIndex, heartbeat.freshness().rootIndex());
+    }
+
     void reached(Head own) {
         if (awaitedAsOfMillis != 0 && own.index() >= awaitedIndex) {
             asOfMillis = awaitedAsOfMillis;

@@ -6,14 +6,17 @@ import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.replication.link.Rendezvous;
 import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.ring.Ring;
 import dev.cinnabar.replication.wire.Freshness;
 import dev.cinnabar.replication.wire.Identity;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -39,18 +42,29 @@ final class UpstreamChoice {
      * @param own null while it has no state
      * @param damaged whether that state must be replaced
      * @param copied where its unfinished copy stands, if it has one
+     * @param aheadIndex the last transaction that has arrived, if that waits to be applied
      */
     record Holdings(
-            @Nullable Head own, boolean damaged, @Nullable Head copied) {}
+            @Nullable Head own, boolean damaged, @Nullable Head copied, long aheadIndex) {
+        Holdings(@Nullable Head own, boolean damaged, @Nullable Head copied) {
+            this(own, damaged, copied, 0);
+        }
+
+        long receivedIndex() {
+            return Math.max(aheadIndex, own == null ? 0 : own.index());
+        }
+    }
 
     private record Refusal(String why, long untilMillis) {}
 
     private final Identity self;
     private final Allegiance allegiance;
+    private final Function<Upstream, @Nullable String> ringObjection;
     private final Map<Long, Refusal> refusals = new HashMap<>();
     private long logLastSeenMillis = Long.MAX_VALUE;
 
-    UpstreamChoice(Identity self, Allegiance allegiance) {
+    UpstreamChoice(Identity self, Allegiance allegiance, Function<Upstream, @Nullable String> ringObjection) {
+        this.ringObjection = ringObjection;
         this.self = self;
         this.allegiance = allegiance;
     }
@@ -103,26 +117,33 @@ final class UpstreamChoice {
     private Plan chooseAmong(List<Upstream> usable, List<Upstream> fresh, Holdings held, long nowMillis) {
         Head own = held.damaged() ? null : held.own();
         Head copied = held.copied();
-        if (own == null && copied == null) return new TakeCopy(fresh.get(0));
-        Optional<Plan> withLog = withLogAfter(own, usable, fresh)
+        if (own == null && copied == null) return new TakeCopy(source(fresh));
+        Optional<Plan> withLog = withLogAfter(own, held.receivedIndex(), usable, fresh)
                 .<Plan>map(Follow::new)
-                .or(() -> withLogAfter(copied, usable, fresh).map(TakeCopy::new));
+                .or(() -> withLogAfter(copied, copied == null ? 0 : copied.index(), usable, fresh)
+                        .map(TakeCopy::new));
         if (withLog.isPresent()) {
             logLastSeenMillis = Long.MAX_VALUE;
             return withLog.get();
         }
         logLastSeenMillis = Math.min(logLastSeenMillis, nowMillis);
-        if (nowMillis - logLastSeenMillis >= COPY_PATIENCE_MILLIS) return new TakeCopy(fresh.get(0));
+        if (nowMillis - logLastSeenMillis >= COPY_PATIENCE_MILLIS) return new TakeCopy(source(fresh));
         return new Wait("no upstream still has the log from index "
-                + (requireNonNull(own != null ? own : copied).index() + 1));
+                + ((own != null ? held.receivedIndex() : requireNonNull(copied).index()) + 1));
+    }
+
+    /** A delayed replica can serve a copy from its own ring at once, and must wait with any other. */
+    private static Upstream source(List<Upstream> fresh) {
+        return Collections.max(fresh, Comparator.comparingLong(Ring::delayOf));
     }
 
     /** A stale upstream is still worth having for as long as it is ahead. */
-    private static Optional<Upstream> withLogAfter(@Nullable Head head, List<Upstream> usable, List<Upstream> fresh) {
+    private static Optional<Upstream> withLogAfter(
+            @Nullable Head head, long after, List<Upstream> usable, List<Upstream> fresh) {
         if (head == null) return Optional.empty();
-        return Stream.concat(fresh.stream(), usable.stream().filter(upstream -> index(upstream) > head.index()))
+        return Stream.concat(fresh.stream(), usable.stream().filter(upstream -> index(upstream) > after))
                 .filter(upstream ->
-                        upstream.holds(head.database()) && upstream.heartbeat().logFrom() <= head.index() + 1)
+                        upstream.holds(head.database()) && upstream.heartbeat().logFrom() <= after + 1)
                 .findFirst();
     }
 
@@ -138,6 +159,8 @@ final class UpstreamChoice {
         if (head == null) return "has no full copy yet";
         String foreign = allegiance.objection(own, head.database());
         if (foreign != null) return foreign;
+        String ahead = ringObjection.apply(upstream);
+        if (ahead != null) return ahead;
         if (own != null && upstream.divergesFrom(own)) {
             if (!head.logHash().equals(own.logHash()))
                 return "has another history at index %d; give whichever node is wrong an empty --data"
@@ -148,7 +171,7 @@ final class UpstreamChoice {
         Refusal refusal = refusals.get(upstream.nodeId());
         if (refusal != null) return refusal.why();
         // The log that is being followed runs ahead of its heartbeats.
-        if (own != null && head.index() < own.index() && !isCurrent) return "is behind this node";
+        if (own != null && head.index() < held.receivedIndex() && !isCurrent) return "is behind this node";
         return null;
     }
 

@@ -37,16 +37,22 @@ public final class UpstreamOrigin implements Origin {
         return upstream;
     }
 
-    void publish(@Nullable Upstream followed, Staleness staleness, @Nullable DatabaseId foreign) {
+    void publish(@Nullable Upstream followed, Staleness staleness, @Nullable DatabaseId foreign, long delayMillis) {
         List<Long> path = followed == null
                 ? List.of()
                 : Stream.concat(Stream.of(followed.nodeId()), followed.heartbeat().freshness().path().stream())
                         .toList();
         upstream = followed;
-        Freshness above = followed == null ? freshness : followed.heartbeat().freshness();
-        RolloutNews rollout = RolloutNews.latest(freshness.rollout(), above.rollout());
         freshness = new Freshness(
-                staleness.rootIndex(), staleness.asOfMillis(), path, foreign, above.delayMillis(), rollout);
+                staleness.rootIndex(), staleness.asOfMillis(), path, foreign, delayMillis, newsWith(followed));
+    }
+
+    /** What this node knows of the rollout once it has heard that upstream. */
+    @Nullable
+    RolloutNews newsWith(@Nullable Upstream followed) {
+        return RolloutNews.latest(
+                freshness.rollout(),
+                followed == null ? null : followed.heartbeat().freshness().rollout());
     }
 
     /** The state is now another database's, whose orders are numbered anew. */
@@ -61,7 +67,11 @@ public final class UpstreamOrigin implements Origin {
 
     @Override
     public CompletableFuture<Long> committedIndex(int hops) {
-        return indexRequests.request(hops);
+        if (freshness.delayMillis() == 0) return indexRequests.request(hops);
+        return failedFuture(
+                new CinnabarException(
+                        ErrorCode.BAD_REQUEST,
+                        "a consistent read is not possible in a delayed ring, which is behind the root on purpose; read without consistent, or ask a node outside the ring"));
     }
 
     @Override

@@ -67,6 +67,10 @@ public final class AddressBook {
         set(HOST + address.host(), resolved.getHostAddress());
     }
 
+    List<Address.Tcp> configured() {
+        return addresses(CONFIGURED);
+    }
+
     public List<Address.Tcp> relays() {
         return addresses(RELAYS);
     }

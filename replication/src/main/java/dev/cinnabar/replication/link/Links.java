@@ -146,6 +146,11 @@ public final class Links implements AutoCloseable {
                 .collect(Collectors.joining("; "));
     }
 
+    /** The addresses that the node was given, without those that it has learnt. */
+    public List<Address.Tcp> configured() {
+        return book.configured();
+    }
+
     public Identity self() {
         return self;
     }

@@ -23,7 +23,8 @@ class UpstreamChoiceTest {
     private static final long NOW = 1_000_000;
     private static final Head OWN = head(DATABASE, 10);
 
-    private final UpstreamChoice choice = new UpstreamChoice(identity(SELF, Role.REPLICA), new Allegiance(null));
+    private final UpstreamChoice choice =
+            new UpstreamChoice(identity(SELF, Role.REPLICA), new Allegiance(null), upstream -> null);
 
     private static Identity identity(long id, Role role) {
         return new Identity(id, role, "n", null, "", 1);
@@ -104,7 +105,7 @@ class UpstreamChoiceTest {
     @Test
     void onlyTheAdoptedDatabaseIsCopiedAndTheOldOneIsFollowedUntilItShowsUp() {
         var restored = new DatabaseId(2, 2);
-        var adopting = new UpstreamChoice(identity(SELF, Role.REPLICA), new Allegiance(restored));
+        var adopting = new UpstreamChoice(identity(SELF, Role.REPLICA), new Allegiance(restored), upstream -> null);
         Upstream old = replica(1, 20, 1, NOW);
         Upstream lower = upstream(2, Role.REPLICA, head(restored, 3), 4, NOW - 60_000);
         Upstream third = upstream(3, Role.REPLICA, head(new DatabaseId(3, 3), 20), 1, NOW);
@@ -171,6 +172,16 @@ class UpstreamChoiceTest {
         assertThat(choice.choose(List.of(List.of(pruned, whole)), resuming, 2L, NOW))
                 .isEqualTo(new UpstreamChoice.TakeCopy(whole));
         assertThat(choice.choose(List.of(List.of(pruned)), resuming, 2L, NOW)).isInstanceOf(UpstreamChoice.Wait.class);
+    }
+
+    @Test
+    void aDelayedReplicaNeedsTheLogOnlyFromWhatHasArrived() {
+        Upstream pruned = replica(1, 50, 31, NOW);
+        Upstream behind = replica(2, 29, 1, NOW);
+        var held = new UpstreamChoice.Holdings(OWN, false, null, 30);
+
+        assertThat(choice.choose(List.of(List.of(behind, pruned)), held, null, NOW))
+                .isEqualTo(new UpstreamChoice.Follow(pruned));
     }
 
     private static UpstreamChoice.Holdings holding(Head own) {

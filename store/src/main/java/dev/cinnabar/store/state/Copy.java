@@ -10,6 +10,8 @@ import dev.cinnabar.core.chunk.ChunkList;
 import dev.cinnabar.core.chunk.ChunkRef;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.core.log.Op;
+import dev.cinnabar.core.log.StepMark;
+import dev.cinnabar.store.engine.Batch;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +34,8 @@ public final class Copy {
     private Head head;
     private ChunkTotals chunks;
     private @Nullable Key lastKey;
+    private boolean whole;
+    private boolean midStep;
     private long unsyncedBytes;
 
     private Copy(Generation generation, Contents contents, Head head, ChunkTotals chunks, @Nullable Key lastKey) {
@@ -58,9 +62,11 @@ public final class Copy {
     public static @Nullable Copy resume(Generation generation, Contents contents) {
         Ledger ledger = generation.readLedger();
         byte[] last = generation.engine().get(Tables.META, Tables.COPIED_KEY);
-        return ledger == null || last == null
-                ? null
-                : new Copy(generation, contents, ledger.head(), ledger.chunks(), Key.of(last));
+        if (ledger == null || last == null) return null;
+        var copy =
+                new Copy(generation, contents, ledger.head(), ledger.chunks(), last.length == 0 ? null : Key.of(last));
+        copy.whole = last.length == 0;
+        return copy;
     }
 
     /** How far the log has been replayed, with the digest and count of the rows held so far. */
@@ -71,6 +77,17 @@ public final class Copy {
     /** Where the scan goes on from; null before its first row. */
     public @Nullable Key lastKey() {
         return lastKey;
+    }
+
+    /** Notes durably that the scan has ended, for a copy that is not served at once. A replay then reaches every key. */
+    public void markWhole() {
+        generation.engine().write(new Batch().put(Tables.META, Tables.COPIED_KEY, new byte[0]));
+        generation.engine().sync();
+        whole = true;
+    }
+
+    public boolean isWhole() {
+        return whole;
     }
 
     public Generation generation() {
@@ -136,10 +153,16 @@ public final class Copy {
         for (LogRecord record : records) draft.replay(record, this::hasReached);
         draft.chunks().release(HOLDER);
         write(draft, records.stream().mapToLong(record -> record.bytes().length).sum());
+        if (!records.isEmpty()) midStep = StepMark.goesOn(records.get(records.size() - 1));
+    }
+
+    /** Whether the last record that this process replayed is within a step. */
+    public boolean isMidStep() {
+        return midStep;
     }
 
     private boolean hasReached(Key key) {
-        return lastKey != null && key.compareTo(lastKey) <= 0;
+        return whole || (lastKey != null && key.compareTo(lastKey) <= 0);
     }
 
     private static StoredValue checkedValue(Row row) {

@@ -211,6 +211,7 @@ class ReplicationTest extends ClusterFixture {
         Embedded proxy =
                 cluster.start("proxy", proxy(AMPLE_CACHE, relay.address())).awaitIndex(fill(1, "old"));
         long writtenMillis = System.currentTimeMillis();
+        soon().until(() -> proxy.status().lagMillis() != null);
         soon().until(() -> System.currentTimeMillis() - proxy.status().lagMillis() > writtenMillis + 1000);
         Reads reads = proxy.node().reads();
 
