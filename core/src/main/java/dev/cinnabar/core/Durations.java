@@ -33,6 +33,17 @@ public final class Durations {
         return Duration.ofMillis(millis.longValue());
     }
 
+    /** In the largest unit that holds it exactly, as {@link #parse} reads it. */
+    public static String format(Duration duration) {
+        long millis = duration.toMillis();
+        if (millis == 0) return "0s";
+        Map.Entry<String, Long> unit = MILLIS.entrySet().stream()
+                .filter(each -> millis % each.getValue() == 0)
+                .max(Map.Entry.comparingByValue())
+                .orElseThrow();
+        return millis / unit.getValue() + unit.getKey();
+    }
+
     private static CinnabarException refused(String text, String why) {
         return new CinnabarException(ErrorCode.BAD_REQUEST, Text.quote(text) + " " + why);
     }

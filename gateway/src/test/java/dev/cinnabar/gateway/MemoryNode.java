@@ -198,7 +198,7 @@ public final class MemoryNode implements Node, Reads, Writes {
     public NodeStatus status() {
         var reads = new ReadCounts(1, 2, 3, 4);
         Map<String, Object> details = Map.of("leader", true, "members", List.of("a", "b"), "term", 3L);
-        return new NodeStatus(role, "n1", head(), 5, 1, null, null, 12L, reads, notReady, null, details);
+        return new NodeStatus(role, "n1", head(), 5, 1, null, null, 12L, 0, null, reads, notReady, null, details);
     }
 
     /** Surveys are tested on real nodes. */

@@ -3,10 +3,12 @@ package dev.cinnabar.replication;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.core.rollout.RolloutNews;
 import dev.cinnabar.replication.fleet.DeepCheck;
 import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.fleet.Witness;
 import dev.cinnabar.replication.serve.Origin;
+import dev.cinnabar.replication.wire.Freshness;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
@@ -94,6 +96,7 @@ public final class StoreService implements AutoCloseable {
             @Nullable String problem,
             Map<String, Object> details) {
         Ledger ledger = store.ledger();
+        Freshness freshness = origin.freshness();
         return new NodeStatus(
                 self.role(),
                 self.name(),
@@ -103,6 +106,8 @@ public final class StoreService implements AutoCloseable {
                 ledger != null && self.role().holdsAllValues() ? Long.valueOf(ledger.historyFrom()) : null,
                 upstream,
                 lagMillis(),
+                freshness.delayMillis(),
+                freshness.rollout(),
                 reads.counts(),
                 notReady == null ? notReady() : notReady,
                 withDamage(problem),
@@ -167,6 +172,16 @@ public final class StoreService implements AutoCloseable {
                     return lag == null ? Double.NaN : lag / 1000.0;
                 })
                 .description("At most how stale this node is")
+                .register(meters);
+        Gauge.builder("cinnabar.delay.seconds", () -> origin.freshness().delayMillis() / 1000.0)
+                .description("How far behind the root this node's ring runs on purpose")
+                .register(meters);
+        Gauge.builder("cinnabar.rollout.held", () -> {
+                    RolloutNews news = origin.freshness().rollout();
+                    if (news == null) return Double.NaN;
+                    return news.state().isHeld() ? 1.0 : 0.0;
+                })
+                .description("1 while the delayed rings are held")
                 .register(meters);
         Gauge.builder("cinnabar.memory.bytes", store.memory()::bytes)
                 .description("The memory tier's size")

@@ -9,7 +9,7 @@ import java.util.Map;
  * @param index the one that was asked about
  */
 public record Findings(long index, Map<Verdict, Long> counts, List<Sighting> named) {
-    /** Bounds what any node holds, and any link carries, for one survey. Nodes that are fine give way first. */
+    /** Bounds what any node holds, and any link carries, for one survey. Nodes in trouble give way last. */
     public static final int NAMED_MAX = 10_000;
 
     public static final Findings NONE = new Findings(0, Map.of(), List.of());
@@ -26,7 +26,8 @@ public record Findings(long index, Map<Verdict, Long> counts, List<Sighting> nam
         return counts.values().stream().mapToLong(Long::longValue).sum();
     }
 
-    public boolean allFine() {
-        return count(Verdict.FINE) == total();
+    /** Whether every node is fine, or delayed on purpose. */
+    public boolean allWell() {
+        return counts.entrySet().stream().noneMatch(count -> count.getKey().isTrouble() && count.getValue() > 0);
     }
 }

@@ -7,6 +7,8 @@ public enum Verdict {
     FINE,
     /** It lacks the index in question. */
     BEHIND,
+    /** It lacks the index because it is in a delayed ring, and keeps up with what is due there. */
+    DELAYED,
     /** It is connected, but gave no answer, for itself or for those below it. */
     SILENT,
     /** Its log hash or state digest is another at the index in question. */
@@ -16,6 +18,10 @@ public enum Verdict {
     /** It is still reading its data. */
     CHECKING,
     DAMAGED;
+
+    public boolean isTrouble() {
+        return this != FINE && this != DELAYED;
+    }
 
     public String label() {
         return name().toLowerCase(Locale.ROOT);

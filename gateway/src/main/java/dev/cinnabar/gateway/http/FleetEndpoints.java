@@ -33,7 +33,7 @@ record FleetEndpoints(Fleet fleet) {
                         List.of(),
                         0,
                         request -> answer(fleet.list(), Verification.SHALLOW)),
-                new Route(HttpMethod.GET, "/v1/wait", monitor, List.of("index", "timeout"), 0, this::await),
+                new Route(HttpMethod.GET, "/v1/wait", monitor, List.of("index", "delayed", "timeout"), 0, this::await),
                 new Route(
                         HttpMethod.GET,
                         "/v1/verify",
@@ -55,7 +55,8 @@ record FleetEndpoints(Fleet fleet) {
         if (query.text("index") == null)
             throw new CinnabarException(
                     ErrorCode.BAD_REQUEST, "index is missing; add ?index=N with the index of a write");
-        return answer(fleet.await(query.number("index", 0, Long.MAX_VALUE, 0), timeout(query)), Verification.SHALLOW);
+        long index = query.number("index", 0, Long.MAX_VALUE, 0);
+        return answer(fleet.await(index, query.flag("delayed"), timeout(query)), Verification.SHALLOW);
     }
 
     private CompletableFuture<Response> verifyDeeply(Request request) {

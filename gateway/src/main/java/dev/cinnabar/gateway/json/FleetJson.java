@@ -3,10 +3,12 @@ package dev.cinnabar.gateway.json;
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.cinnabar.core.fleet.Findings;
 import dev.cinnabar.core.fleet.Sighting;
+import dev.cinnabar.core.fleet.Verdict;
 import dev.cinnabar.core.fleet.Verification;
 import dev.cinnabar.core.read.ReadCounts;
 import java.io.IOException;
 import java.util.HexFormat;
+import java.util.stream.Stream;
 
 /** The findings of a survey, in answers. */
 public final class FleetJson {
@@ -15,7 +17,7 @@ public final class FleetJson {
     /** {@code deepRun} is told, so that the client can ask about it again. */
     public static byte[] findings(Findings found, long deepRun) {
         return Answers.bytes(json -> {
-            json.writeBooleanField("ok", found.allFine());
+            json.writeBooleanField("ok", found.allWell());
             if (found.index() > 0) json.writeNumberField("index", found.index());
             if (deepRun != Verification.SHALLOW) json.writeNumberField("run", deepRun);
             json.writeNumberField("count", found.total());
@@ -23,10 +25,16 @@ public final class FleetJson {
             for (var count : found.counts().entrySet())
                 json.writeNumberField(count.getKey().label(), count.getValue());
             json.writeEndObject();
-            json.writeArrayFieldStart("nodes");
-            for (Sighting node : found.named()) write(node, json);
-            json.writeEndArray();
+            write("nodes", found.named().stream().filter(node -> node.verdict() != Verdict.DELAYED), json);
+            if (found.count(Verdict.DELAYED) > 0)
+                write("delayed", found.named().stream().filter(node -> node.verdict() == Verdict.DELAYED), json);
         });
+    }
+
+    private static void write(String field, Stream<Sighting> nodes, JsonGenerator json) throws IOException {
+        json.writeArrayFieldStart(field);
+        for (Sighting node : nodes.toList()) write(node, json);
+        json.writeEndArray();
     }
 
     private static void write(Sighting node, JsonGenerator json) throws IOException {
@@ -47,6 +55,7 @@ public final class FleetJson {
                 "upstream_id", vitals.upstreamId() == 0 ? null : HexFormat.of().toHexDigits(vitals.upstreamId()));
         json.writeNumberField("index", vitals.index());
         json.writeObjectField("lag_ms", vitals.lagMillis());
+        json.writeNumberField("delay_ms", vitals.ring().delayMillis());
         json.writeBooleanField("ready", vitals.ready());
         json.writeNumberField("protocol", vitals.protocol());
         ReadCounts reads = vitals.reads();

@@ -1,9 +1,11 @@
 package dev.cinnabar.ops.client;
 
+import dev.cinnabar.core.Durations;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.ops.api.JsonObject;
 import dev.cinnabar.ops.text.Table;
 import dev.cinnabar.ops.text.Terminal;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -15,20 +17,33 @@ import java.util.stream.Collectors;
 
 /** The nodes that a survey names, for people: each below the one that it follows. */
 final class FleetTable {
-    private final Table table = new Table("NODE", "ROLE", "INDEX", "LAG", "L1", "L2", "L3", "STATE");
+    private static final int DELAY_COLUMN = 4;
+
+    private final Table table;
+    private final boolean showsDelay;
     private final Map<String, List<JsonObject>> followers = new HashMap<>();
     private final Set<String> shown = new HashSet<>();
 
-    private FleetTable() {}
+    private FleetTable(boolean showsDelay) {
+        this.showsDelay = showsDelay;
+        table = new Table(columns("NODE", "ROLE", "INDEX", "LAG", "DELAY", "L1", "L2", "L3", "STATE"));
+    }
 
     static void print(JsonObject findings, Terminal terminal) {
-        List<JsonObject> nodes = findings.objects("nodes").stream()
+        print(findings.objects("nodes"), terminal);
+        if (!findings.has("delayed")) return;
+        terminal.println("Not yet due in the delayed rings:");
+        print(findings.objects("delayed"), terminal);
+    }
+
+    private static void print(List<JsonObject> unsorted, Terminal terminal) {
+        List<JsonObject> nodes = unsorted.stream()
                 .sorted(Comparator.comparing((JsonObject node) ->
                                 Role.ofLabel(text(node, "role")).orElse(Role.PROXY))
                         .thenComparing(node -> text(node, "name")))
                 .toList();
         if (nodes.isEmpty()) return;
-        var tree = new FleetTable();
+        var tree = new FleetTable(nodes.stream().anyMatch(node -> !delay(node).isZero()));
         Set<String> ids = nodes.stream().map(node -> text(node, "id")).collect(Collectors.toSet());
         for (JsonObject node : nodes)
             tree.followers
@@ -50,19 +65,30 @@ final class FleetTable {
 
     private void add(JsonObject node, int depth) {
         if (!shown.add(text(node, "id"))) return;
-        table.add(
+        table.add(columns(
                 "  ".repeat(depth)
                         + text(node, "name")
                         + node.text("peer").map(peer -> " " + peer).orElse(""),
                 text(node, "role"),
                 node.has("index") ? Long.toString(node.number("index")) : "-",
                 node.has("lag_ms") ? node.number("lag_ms") + "ms" : "-",
+                delay(node).isZero() ? "-" : Durations.format(delay(node)),
                 share(node, "l1"),
                 share(node, "l2"),
                 share(node, "l3"),
                 text(node, "verdict")
-                        + node.text("remark").map(remark -> ": " + remark).orElse(""));
+                        + node.text("remark").map(remark -> ": " + remark).orElse("")));
         followers.getOrDefault(text(node, "id"), List.of()).forEach(follower -> add(follower, depth + 1));
+    }
+
+    private String[] columns(String... all) {
+        var kept = new ArrayList<>(List.of(all));
+        if (!showsDelay) kept.remove(DELAY_COLUMN);
+        return kept.toArray(String[]::new);
+    }
+
+    private static Duration delay(JsonObject node) {
+        return Duration.ofMillis(node.has("delay_ms") ? node.number("delay_ms") : 0);
     }
 
     private static String share(JsonObject node, String tier) {

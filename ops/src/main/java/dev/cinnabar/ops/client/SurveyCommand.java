@@ -15,7 +15,7 @@ abstract class SurveyCommand extends ClientCommand {
         super(terminal);
     }
 
-    /** Prints the findings, and fails with {@code complaint} unless every node is fine. */
+    /** Prints the findings, and fails with {@code complaint} unless every node is fine or delayed. */
     final void conclude(byte[] answer, String complaint) {
         JsonObject findings = JsonObject.of(answer);
         if (json) {

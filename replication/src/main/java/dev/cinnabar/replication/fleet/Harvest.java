@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 final class Harvest {
     private final Map<Verdict, Long> counts = new EnumMap<>(Verdict.class);
     private final Map<Long, Sighting> flagged = new LinkedHashMap<>();
-    private final Map<Long, Sighting> fine = new LinkedHashMap<>();
+    private final Map<Long, Sighting> well = new LinkedHashMap<>();
 
     synchronized void add(Findings findings) {
         findings.counts().forEach((verdict, count) -> counts.merge(verdict, count, Long::sum));
@@ -24,22 +24,22 @@ final class Harvest {
         return new Findings(
                 index,
                 new EnumMap<>(counts),
-                Stream.concat(flagged.values().stream(), fine.values().stream()).toList());
+                Stream.concat(flagged.values().stream(), well.values().stream()).toList());
     }
 
     /** A node answers one upstream, but may be silent to several. It counts once, and by its own answer if it gave one. */
     private void add(Sighting node) {
-        Sighting known = flagged.getOrDefault(node.id(), fine.get(node.id()));
+        Sighting known = flagged.getOrDefault(node.id(), well.get(node.id()));
         if (known != null && (known.verdict() == Verdict.SILENT || node.verdict() == Verdict.SILENT)) {
             counts.merge(Verdict.SILENT, -1L, Long::sum);
             if (node.verdict() == Verdict.SILENT) return;
             flagged.remove(node.id());
         }
-        boolean isFine = node.verdict() == Verdict.FINE;
-        if (flagged.size() + fine.size() >= Findings.NAMED_MAX) {
-            if (isFine || fine.isEmpty()) return;
-            fine.remove(fine.keySet().iterator().next());
+        boolean isWell = !node.verdict().isTrouble();
+        if (flagged.size() + well.size() >= Findings.NAMED_MAX) {
+            if (isWell || well.isEmpty()) return;
+            well.remove(well.keySet().iterator().next());
         }
-        (isFine ? fine : flagged).put(node.id(), node);
+        (isWell ? well : flagged).put(node.id(), node);
     }
 }

@@ -77,11 +77,12 @@ public final class Surveyor implements Fleet {
     }
 
     @Override
-    public CompletableFuture<Findings> await(long index, Duration timeout) {
+    public CompletableFuture<Findings> await(long index, boolean delayedToo, Duration timeout) {
         Head head = witness.head();
         if (head == null) return failedFuture(Store.noState());
+        long awaited = delayedToo || witness.isReleased(index) ? FleetMessage.Demand.EVERY_RING : witness.delayMillis();
         return awaitUntil(
-                new FleetMessage.Demand(head.database(), index, null, Verification.SHALLOW),
+                new FleetMessage.Demand(head.database(), index, null, Verification.SHALLOW, awaited),
                 System.nanoTime() + timeout.toNanos());
     }
 
@@ -89,19 +90,19 @@ public final class Surveyor implements Fleet {
     public CompletableFuture<Findings> verify(Verification how, Duration timeout) {
         Head head = witness.head();
         if (head == null) return failedFuture(Store.noState());
-        return gather(
-                survey(
-                        false,
-                        new FleetMessage.Demand(head.database(), head.index(), head, how.deepRun()),
-                        timeout.toMillis()),
-                how.local());
+        return gather(survey(false, toEqual(head, how.deepRun()), timeout.toMillis()), how.local())
+                .thenApply(found -> DelayedHeads.compare(found, witness::headAt));
+    }
+
+    private FleetMessage.Demand toEqual(Head own, long deepRun) {
+        return new FleetMessage.Demand(own.database(), own.index(), own, deepRun, witness.delayMillis());
     }
 
     private CompletableFuture<Findings> awaitUntil(FleetMessage.Demand demand, long deadlineNanos) {
         long leftMillis = TimeUnit.NANOSECONDS.toMillis(deadlineNanos - System.nanoTime());
         return gather(survey(false, demand, Math.min(ROUND_MILLIS, leftMillis)), false)
                 .thenCompose(found -> {
-                    if (found.allFine() || System.nanoTime() - deadlineNanos >= 0) return completedFuture(found);
+                    if (found.allWell() || System.nanoTime() - deadlineNanos >= 0) return completedFuture(found);
                     return completedFuture(demand)
                             .thenComposeAsync(same -> awaitUntil(same, deadlineNanos), AFTER_A_PAUSE);
                 });
@@ -119,15 +120,20 @@ public final class Surveyor implements Fleet {
     private CompletableFuture<Findings> spread(FleetMessage.Survey survey, boolean local) {
         var harvest = new Harvest();
         var answers = new ArrayList<CompletableFuture<?>>();
-        answers.add(witness.testify(survey)
+        FleetMessage.Demand demand = survey.demand();
+        Head delayedAt = witness.delayedAt(demand);
+        // The top of a ring is compared by the asker, and the rest of the ring with its top.
+        FleetMessage.Survey below = survey.passedOn(
+                delayedAt != null && demand.expected() != null ? toEqual(delayedAt, demand.deepRun()) : demand);
+        answers.add(witness.testify(survey, delayedAt)
                 .thenAccept(own -> harvest.add(Findings.of(own, survey.namesAll() || own.verdict() != Verdict.FINE))));
         if (!local) {
             neighbours.stream()
                     .flatMap(some -> some.get().stream())
-                    .forEach(other -> answers.add(other.ask(survey.passedOn()).thenAccept(harvest::add)));
+                    .forEach(other -> answers.add(other.ask(below).thenAccept(harvest::add)));
         }
         return CompletableFuture.allOf(answers.toArray(CompletableFuture<?>[]::new))
-                .thenApply(all -> harvest.result(survey.demand().index()));
+                .thenApply(all -> harvest.result(demand.index()));
     }
 
     private boolean isNew(long id) {

@@ -8,6 +8,7 @@ import dev.cinnabar.core.fleet.Verdict;
 import dev.cinnabar.core.fleet.Verification;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.core.rollout.RolloutNews;
 import dev.cinnabar.replication.serve.Origin;
 import dev.cinnabar.replication.wire.FleetMessage;
 import dev.cinnabar.replication.wire.Identity;
@@ -54,21 +55,54 @@ public final class Witness {
         return store.head();
     }
 
-    /** Ends within the survey's wait. */
-    CompletableFuture<Sighting> testify(FleetMessage.Survey survey) {
+    /** Null unless it has been at that index lately. */
+    @Nullable
+    Head headAt(long index) {
+        return store.headAt(index);
+    }
+
+    long delayMillis() {
+        return origin.freshness().delayMillis();
+    }
+
+    boolean isReleased(long index) {
+        RolloutNews news = origin.freshness().rollout();
+        return news != null && index <= news.state().releasedThrough();
+    }
+
+    /** Where this node stands, if it is sound and lacks the demand's index on purpose; otherwise null. */
+    @Nullable
+    Head delayedAt(FleetMessage.Demand demand) {
+        if (delayMillis() == 0 || store.isWithheld() || store.damage() != null) return null;
+        NodeStatus now = status.get();
+        Head head = now.head();
+        return head != null && Judgement.isDelayed(demand, head, now.delayMillis(), now.lagMillis()) ? head : null;
+    }
+
+    /** Ends within the survey's wait. {@code delayedAt} is what {@link #delayedAt} has said of its demand. */
+    CompletableFuture<Sighting> testify(FleetMessage.Survey survey, @Nullable Head delayedAt) {
+        FleetMessage.Demand demand = survey.demand();
+        CompletableFuture<Judgement> shallow = delayedAt == null ? judge(survey) : completedFuture(Judgement.DELAYED);
+        Head toCompare = demand.expected() == null ? null : delayedAt;
+        if (demand.deepRun() == Verification.SHALLOW || store.head() == null)
+            return shallow.thenApply(judged -> sighting(judged, toCompare));
+        return deep.join(demand.deepRun())
+                .completeOnTimeout(deep.underWay(), survey.waitMillis(), TimeUnit.MILLISECONDS)
+                .thenCombine(
+                        shallow,
+                        (read, compared) -> sighting(read.verdict() == Verdict.FINE ? compared : read, toCompare));
+    }
+
+    private CompletableFuture<Judgement> judge(FleetMessage.Survey survey) {
         FleetMessage.Demand demand = survey.demand();
         Duration wait = Duration.ofMillis(survey.waitMillis());
         CompletableFuture<Void> reached =
                 demand.database() == null ? completedFuture(null) : reads.awaitIndex(demand.index(), wait);
-        CompletableFuture<Judgement> shallow = reached.handle((done, late) -> Judgement.of(
+        return reached.handle((done, late) -> Judgement.of(
                 demand, store.isWithheld() ? null : store.head(), store.headAt(demand.index()), store.damage()));
-        if (demand.deepRun() == Verification.SHALLOW || store.head() == null) return shallow.thenApply(this::sighting);
-        return deep.join(demand.deepRun())
-                .completeOnTimeout(deep.underWay(), survey.waitMillis(), TimeUnit.MILLISECONDS)
-                .thenCombine(shallow, (read, compared) -> sighting(read.verdict() == Verdict.FINE ? compared : read));
     }
 
-    private Sighting sighting(Judgement judgement) {
+    private Sighting sighting(Judgement judgement, @Nullable Head toCompare) {
         NodeStatus now = status.get();
         Head head = now.head();
         List<Long> path = origin.freshness().path();
@@ -82,7 +116,8 @@ public final class Witness {
                 now.lagMillis(),
                 now.notReady() == null,
                 protocol,
-                now.reads());
+                now.reads(),
+                new Sighting.Ring(now.delayMillis(), toCompare));
         return new Sighting(
                 self.nodeId(),
                 self.role(),

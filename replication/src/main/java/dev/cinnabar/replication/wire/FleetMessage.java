@@ -11,6 +11,7 @@ import dev.cinnabar.core.fleet.Verdict;
 import dev.cinnabar.core.fleet.Verification;
 import dev.cinnabar.core.read.ReadCounts;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
 import org.jspecify.annotations.Nullable;
@@ -31,8 +32,8 @@ public sealed interface FleetMessage extends Message {
     record Survey(long id, boolean namesAll, Demand demand, int waitMillis, int slackMillis) implements FleetMessage {
         public static final int MILLIS_MAX = 60_000;
 
-        public Survey passedOn() {
-            return new Survey(id, namesAll, demand, waitMillis, slackMillis * 4 / 5);
+        public Survey passedOn(Demand below) {
+            return new Survey(id, namesAll, below, waitMillis, slackMillis * 4 / 5);
         }
 
         public Duration timeout() {
@@ -60,29 +61,41 @@ public sealed interface FleetMessage extends Message {
      * @param database null to demand nothing
      * @param expected its head at {@code index}; null if to have that index is enough
      * @param deepRun as in {@link Verification}
+     * @param delayMillis a node that is delayed more than this may lack the index. An earlier release sends none
      */
     record Demand(
             @Nullable DatabaseId database,
             long index,
             @Nullable Head expected,
-            long deepRun) {
-        public static final Demand NOTHING = new Demand(null, 0, null, Verification.SHALLOW);
+            long deepRun,
+            long delayMillis) {
+        public static final Demand NOTHING = new Demand(null, 0, null, Verification.SHALLOW, 0);
+
+        /** As {@code delayMillis}, it excuses no node. */
+        public static final long EVERY_RING = Long.MAX_VALUE;
 
         void writeTo(ByteWriter out) {
             out.bool(database != null);
             if (database != null) database.writeTo(out);
             out.varLong(index).bool(expected != null);
             if (expected != null) expected.writeTo(out);
-            out.i64(deepRun);
+            out.i64(deepRun).varLong(delayMillis);
         }
 
         static Demand read(ByteReader in) {
             return new Demand(
-                    in.bool() ? DatabaseId.read(in) : null, in.varLong(), in.bool() ? Head.read(in) : null, in.i64());
+                    in.bool() ? DatabaseId.read(in) : null,
+                    in.varLong(),
+                    in.bool() ? Head.read(in) : null,
+                    in.i64(),
+                    in.remaining() == 0 ? 0 : in.varLong());
         }
     }
 
-    /** Verdicts travel by name. One that this release does not know counts as unchecked. */
+    /**
+     * Verdicts travel by name. One that this release does not know counts as unchecked. The nodes' rings come last and in
+     * the same order, where an earlier release neither sends nor reads them.
+     */
     record Found(Findings findings) implements FleetMessage {
         private static final int VERDICTS_MAX = 64;
 
@@ -92,13 +105,29 @@ public sealed interface FleetMessage extends Message {
                     findings.counts().entrySet(),
                     (count, to) -> to.text(count.getKey().name()).varLong(count.getValue()));
             out.list(findings.named(), Found::write);
+            for (Sighting node : findings.named()) {
+                Sighting.Vitals vitals = node.vitals();
+                if (vitals != null) write(vitals.ring(), out);
+            }
         }
 
         public static Found read(ByteReader in) {
             var counts = new EnumMap<Verdict, Long>(Verdict.class);
             for (int left = in.varInt(VERDICTS_MAX); left > 0; left--)
                 counts.merge(verdict(in), in.varLong(), Long::sum);
-            return new Found(new Findings(0, counts, in.list(Findings.NAMED_MAX, Found::sighting)));
+            var named = new ArrayList<>(in.list(Findings.NAMED_MAX, Found::sighting));
+            if (in.remaining() > 0) named.replaceAll(node -> node.vitals() == null ? node : node.in(ring(in)));
+            return new Found(new Findings(0, counts, named));
+        }
+
+        private static void write(Sighting.Ring ring, ByteWriter out) {
+            Head head = ring.head();
+            out.varLong(ring.delayMillis()).bool(head != null);
+            if (head != null) head.writeTo(out);
+        }
+
+        private static Sighting.Ring ring(ByteReader in) {
+            return new Sighting.Ring(in.varLong(), in.bool() ? Head.read(in) : null);
         }
 
         private static void write(Sighting node, ByteWriter out) {
@@ -132,7 +161,8 @@ public sealed interface FleetMessage extends Message {
                     in.bool() ? Long.valueOf(in.varLong()) : null,
                     in.bool(),
                     in.varInt(Integer.MAX_VALUE),
-                    new ReadCounts(in.varLong(), in.varLong(), in.varLong(), in.varLong()));
+                    new ReadCounts(in.varLong(), in.varLong(), in.varLong(), in.varLong()),
+                    Sighting.Ring.UNDELAYED);
         }
 
         private static Verdict verdict(ByteReader in) {

@@ -56,7 +56,7 @@ class FramesTest {
             new LogMessage.Index(3),
             new LogMessage.Scan(true, Key.of("after"), 100),
             LogMessage.PackedRows.of(new LogMessage.Rows(HEAD, true, List.of())),
-            new FleetMessage.Survey(-1, true, new FleetMessage.Demand(HEAD.database(), 2, HEAD, 3), 4, 5),
+            new FleetMessage.Survey(-1, true, new FleetMessage.Demand(HEAD.database(), 2, HEAD, 3, 6), 4, 5),
             new FleetMessage.Found(Findings.of(
                     new Sighting(
                             -1,
@@ -65,7 +65,8 @@ class FramesTest {
                             "p",
                             Verdict.BEHIND,
                             "r",
-                            new Sighting.Vitals(-2, 3, 4L, true, 2, new ReadCounts(1, 2, 3, 4))),
+                            new Sighting.Vitals(
+                                    -2, 3, 4L, true, 2, new ReadCounts(1, 2, 3, 4), new Sighting.Ring(5, HEAD))),
                     true)),
             new LogMessage.Rows(
                     HEAD,
