@@ -9,6 +9,7 @@ import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.Features;
 import dev.cinnabar.core.admin.Members;
 import dev.cinnabar.core.admin.Producers;
+import dev.cinnabar.core.admin.Rollout;
 import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
@@ -168,6 +169,15 @@ public final class RootNode implements Node, Administration {
     }
 
     @Override
+    public Rollout rollout() {
+        return new RootRollout(
+                writes.applier()::rollout,
+                order -> writes.require(Feature.ROLLOUT, "an order to the delayed rings")
+                        .thenCompose(enabled -> writes.submit(order)),
+                () -> origin.committedIndex(0));
+    }
+
+    @Override
     public Fleet fleet() {
         return requireNonNull(fleet);
     }
@@ -218,6 +228,7 @@ public final class RootNode implements Node, Administration {
 
     private void serve(ReplicaService service) {
         replica = service;
+        origin.onOrder(service::announce);
         Surveyor surveyor = service.surveyor(this::status);
         surveyor.passOnTo(members.colleagues());
         fleet = surveyor;

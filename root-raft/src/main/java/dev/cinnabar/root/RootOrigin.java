@@ -46,6 +46,7 @@ final class RootOrigin implements Origin {
 
     private boolean closed;
     private volatile CompletableFuture<Boolean> round = completedFuture(false);
+    private volatile Runnable onOrder = () -> {};
     private volatile Freshness freshness = new Freshness(0, 0, List.of());
 
     RootOrigin(
@@ -79,6 +80,11 @@ final class RootOrigin implements Origin {
         }
         refresh();
         return waiter.index();
+    }
+
+    /** {@code announce} runs as soon as the freshness tells of a new order to the delayed rings. */
+    void onOrder(Runnable announce) {
+        onOrder = announce;
     }
 
     /** Starts a round, unless one is running. */
@@ -115,7 +121,10 @@ final class RootOrigin implements Origin {
 
     private void succeed(int served, long index, long startMillis) {
         onCaughtUp.run();
-        freshness = new Freshness(index, startMillis, List.of()).knowing(new RolloutNews(rollout.get(), startMillis));
+        RolloutNews before = freshness.rollout();
+        var news = new RolloutNews(rollout.get(), startMillis);
+        freshness = new Freshness(index, startMillis, List.of()).knowing(news);
+        if (before != null && before.state().serial() != news.state().serial()) onOrder.run();
         List<Waiter> answered = take(served, any -> true);
         endRound();
         for (Waiter waiter : answered) waiter.index().complete(index);

@@ -9,4 +9,6 @@ public interface Administration {
     Backups backups();
 
     Features features();
+
+    Rollout rollout();
 }

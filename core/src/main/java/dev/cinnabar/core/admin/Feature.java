@@ -10,7 +10,8 @@ import java.util.Optional;
  */
 public enum Feature {
     CROSS_CHECK(2, false, "members compare their log hash and state digest with the leader's every few seconds"),
-    LARGE_VALUES(3, true, "values past 1 MiB, which are stored and sent as chunks");
+    LARGE_VALUES(3, true, "values past 1 MiB, which are stored and sent as chunks"),
+    ROLLOUT(3, true, "orders to hold, resume or release the delayed rings");
 
     /** The peer protocol of the release that brought it. */
     public final int since;

@@ -34,9 +34,9 @@ public final class Room {
                 : null;
     }
 
-    /** Why this member does not take the command; null if it does. A leaked token cannot wait for room. */
+    /** Why this member does not take the command; null if it does. */
     public @Nullable String shortageFor(Command command) {
-        return command.revokes() && holds(0) ? null : shortage();
+        return command.isUrgent() && holds(0) ? null : shortage();
     }
 
     /** The leader has found that no member with room could commit a write. */
@@ -47,7 +47,7 @@ public final class Room {
     /** The leader's answer to an entry that does not fit; null if it does. */
     @Nullable
     Fate refusal(RaftEntry.Batch batch, int entryBytes, boolean alone) {
-        if (holds(entryBytes) && batch.commands().stream().allMatch(Command::revokes)) return null;
+        if (holds(entryBytes) && batch.commands().stream().allMatch(Command::isUrgent)) return null;
         if (groupIsFull) return Fate.NO_SPACE;
         if (disk.refusal((long) COPIES * entryBytes) == null) return null;
         // A full leader is about to hand over, or to find the group full.

@@ -161,10 +161,15 @@ public final class Applier {
 
     private void followUp(Command applied) {
         if (applied instanceof Command.CrossCheck check) onCrossCheck.accept(check.head());
-        if (!(applied instanceof Command.Enable)) return;
+        if (!(applied instanceof Command.Enable || applied instanceof Command.Steer)) return;
         try (View view = store.view()) {
-            features = FeatureNotes.enabledIn(view);
+            loadSwitches(view);
         }
+    }
+
+    private void loadSwitches(View view) {
+        features = FeatureNotes.enabledIn(view);
+        rollout = RolloutNote.decode(view.note(RolloutNote.NAME));
     }
 
     private void load() {
@@ -172,7 +177,7 @@ public final class Applier {
         try (View view = store.view()) {
             byte[] note = view.note(POSITION_NOTE);
             position = note == null ? Position.START : Position.decode(note);
-            features = FeatureNotes.enabledIn(view);
+            loadSwitches(view);
             view.scanNotes(Account.NOTES, null, (name, bytes) -> accounts.add(Account.fromNote(bytes)));
         }
         roster = new Roster(accounts);

@@ -4,6 +4,7 @@ import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.Producers;
+import dev.cinnabar.core.rollout.RolloutOrder;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.root.producer.Account;
@@ -11,8 +12,9 @@ import java.util.List;
 
 /** One thing that a batch asks of every member. */
 public sealed interface Command {
-    default boolean revokes() {
-        return this instanceof RotateToken || this instanceof RemoveProducer;
+    /** Whether it is tiny, and may be needed in an incident: it must not wait for room on a disk. */
+    default boolean isUrgent() {
+        return this instanceof RotateToken || this instanceof RemoveProducer || this instanceof Steer;
     }
 
     record Write(WriteRequest request) implements Command {}
@@ -25,6 +27,9 @@ public sealed interface Command {
     record RemoveProducer(String name) implements Command {}
 
     record Enable(Feature feature) implements Command {}
+
+    /** Needs {@link Feature#ROLLOUT}. */
+    record Steer(RolloutOrder order) implements Command {}
 
     /** A recent head of the leader's, for each member to compare with its own. Needs {@link Feature#CROSS_CHECK}. */
     record CrossCheck(Head head) implements Command {}

@@ -6,6 +6,7 @@ import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.admin.Producers;
+import dev.cinnabar.core.rollout.RolloutOrder;
 import dev.cinnabar.root.producer.Account;
 import java.util.List;
 
@@ -18,6 +19,7 @@ public final class CommandCodec {
     //            EXPIRE u8 | key count var | (key | version var) for each | receipt count var | an id (32) for each
     //            ENABLE u8 | feature text
     //            CROSS_CHECK u8 | head
+    //            STEER u8 | order (see RolloutOrder)
     private static final int WRITE = 1;
     private static final int PUT_PRODUCER = 2;
     private static final int ROTATE_TOKEN = 3;
@@ -25,6 +27,7 @@ public final class CommandCodec {
     private static final int EXPIRE = 5;
     private static final int ENABLE = 6;
     private static final int CROSS_CHECK = 7;
+    private static final int STEER = 8;
 
     private static final List<Producers.Precondition> PRECONDITIONS =
             List.of(Producers.Precondition.NONE, Producers.Precondition.ABSENT, Producers.Precondition.PRESENT);
@@ -58,6 +61,8 @@ public final class CommandCodec {
             out.u8(ENABLE).text(enable.feature().label());
         } else if (command instanceof Command.CrossCheck check) {
             check.head().writeTo(out.u8(CROSS_CHECK));
+        } else if (command instanceof Command.Steer steer) {
+            steer.order().writeTo(out.u8(STEER));
         } else {
             var expire = (Command.Expire) command;
             out.u8(EXPIRE).list(expire.keys(), RequestCodec::writeCondition).list(expire.receipts(), Digest::writeTo);
@@ -78,6 +83,7 @@ public final class CommandCodec {
                         in.list(Integer.MAX_VALUE, Digest::read));
             case ENABLE -> new Command.Enable(FeatureNotes.known(in.text()));
             case CROSS_CHECK -> new Command.CrossCheck(Head.read(in));
+            case STEER -> new Command.Steer(RolloutOrder.read(in));
             default -> throw in.unknown("command kind", kind);
         };
     }

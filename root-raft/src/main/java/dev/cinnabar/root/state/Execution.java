@@ -49,6 +49,7 @@ final class Execution {
     private Outcome run(Command command) {
         if (command instanceof Command.Write write) return write(write.request());
         if (command instanceof Command.Expire expire) return expire(expire);
+        if (command instanceof Command.Steer steer) return RolloutNote.carryOut(steer.order(), now.wallMillis(), draft);
         if (command instanceof Command.Enable enable) FeatureNotes.enable(enable.feature(), draft);
         if (command instanceof Command.Enable || command instanceof Command.CrossCheck) return done(false);
         RosterChange change = RosterChange.of(command, roster);
