@@ -15,6 +15,7 @@ import dev.cinnabar.ops.client.MemberCommand;
 import dev.cinnabar.ops.client.ProducerCommand;
 import dev.cinnabar.ops.client.PutCommand;
 import dev.cinnabar.ops.client.RevertCommand;
+import dev.cinnabar.ops.client.RolloutCommand;
 import dev.cinnabar.ops.client.StatusCommand;
 import dev.cinnabar.ops.client.SyncCommand;
 import dev.cinnabar.ops.client.UsageCommand;
@@ -61,6 +62,7 @@ final class Commands {
             "clients",
             "wait",
             "verify",
+            "rollout",
             "producer",
             "usage",
             "member",
@@ -135,6 +137,7 @@ final class Commands {
             case "backup" -> new BackupCommand(terminal);
             case "restore" -> new RestoreCommand(terminal);
             case "wait" -> new WaitCommand(terminal);
+            case "rollout" -> new RolloutCommand(terminal);
             case "verify" -> new VerifyCommand(terminal);
             case "feature" -> new FeatureCommand(terminal);
             case "bootstrap" -> new BootstrapCommand(terminal);

@@ -12,6 +12,7 @@ import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.Page;
 import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.ReadResult;
+import dev.cinnabar.core.rollout.RolloutNews;
 import dev.cinnabar.core.write.WriteResult;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -129,6 +130,9 @@ public final class Answers {
         fields.put("history_from", status.historyFrom());
         fields.put("upstream", status.upstream());
         fields.put("lag_ms", status.lagMillis());
+        fields.put("delay_ms", status.delayMillis());
+        RolloutNews news = status.rollout();
+        fields.put("held", news == null ? null : news.state().isHeld());
         fields.put("reads", status.reads());
         new TreeMap<>(status.details()).forEach(fields::putIfAbsent);
         return bytes(json -> {

@@ -305,7 +305,7 @@ class HttpApiTest {
                 .isEqualTo(json("{'role':'root','name':'n1','ready':true,'not_ready':null,'problem':null,'database':'"
                         + MemoryNode.DATABASE + "','index':1,'log_hash':'" + Digest.ZERO + "','state_digest':'"
                         + StateDigest.EMPTY + "','keys':1,'values_held':5,'log_from':1,'history_from':null,"
-                        + "'upstream':null,'lag_ms':12,'reads':{'l1':1,'l2':2,'l3':3,'absent':4},"
+                        + "'upstream':null,'lag_ms':12,'delay_ms':0,'held':null,'reads':{'l1':1,'l2':2,'l3':3,'absent':4},"
                         + "'leader':true,'members':['a','b'],'term':3}"));
         assertThat(call("GET", "/metrics", "").body()).startsWith("gateway-worker");
         assertThat(call("GET", "/readyz", "").statusCode()).isEqualTo(200);
