@@ -2,11 +2,13 @@ package dev.cinnabar.replica;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.DatabaseId;
+import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.replica.health.HealthGate;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.Parts;
 import dev.cinnabar.replication.fleet.Surveyor;
@@ -18,9 +20,9 @@ import dev.cinnabar.replication.ring.Delay;
 import dev.cinnabar.replication.ring.Membership;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.Store;
-import dev.cinnabar.store.engine.EngineKind;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.state.Retention;
+import java.net.URI;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -28,55 +30,32 @@ import org.jspecify.annotations.Nullable;
 
 /** A replica: follows a root or another replica, and keeps everything. */
 public final class ReplicaNode implements Node {
-    public static final int DEFAULT_WEIGHT = 100;
-
     private final Parts parts;
     private final Follower follower;
     private final ReplicaService service;
     private final Surveyor fleet;
-    private final Map<String, Object> details;
+    private final @Nullable HealthGate health;
+    private final String engine;
 
     public static ReplicaNode start(
             NodeContext context, Retention retention, List<Address.Tcp> upstreams, @Nullable Listener peer) {
-        return start(context, retention, upstreams, peer, DEFAULT_WEIGHT, null, null);
+        return start(context, retention, upstreams, peer, ReplicaSettings.DEFAULT);
     }
 
-    /**
-     * Starts a replica. The caller closes the listener and the network, after the node.
-     *
-     * @param weight its share of a relay's fetches, beside that relay's other replicas
-     * @param adopted a database whose copy replaces any other here, once an upstream holds it
-     * @param engine null keeps the directory's, and gives a new one RocksDB
-     */
+    /** Starts a replica. The caller closes the listener and the network, after the node. */
     public static ReplicaNode start(
             NodeContext context,
             Retention retention,
             List<Address.Tcp> upstreams,
             @Nullable Listener peer,
-            int weight,
-            @Nullable DatabaseId adopted,
-            @Nullable EngineKind engine) {
-        return start(context, retention, upstreams, peer, weight, adopted, engine, Delay.NONE);
-    }
-
-    /** Likewise, and at the head of a delayed ring unless {@code delay} is zero. */
-    public static ReplicaNode start(
-            NodeContext context,
-            Retention retention,
-            List<Address.Tcp> upstreams,
-            @Nullable Listener peer,
-            int weight,
-            @Nullable DatabaseId adopted,
-            @Nullable EngineKind engine,
-            Delay delay) {
+            ReplicaSettings settings) {
         // The log is pruned by commit time, and the nodes below get it only once it is due.
         var kept = new Retention(
                 retention.history(),
                 retention.historyBytes(),
-                retention.log().plus(delay.duration()),
+                retention.log().plus(settings.delay().duration()),
                 retention.logBytes());
-        return Parts.build(
-                parts -> new ReplicaNode(parts, context, kept, upstreams, peer, weight, adopted, engine, delay));
+        return Parts.build(parts -> new ReplicaNode(parts, context, kept, upstreams, peer, settings));
     }
 
     private ReplicaNode(
@@ -85,16 +64,26 @@ public final class ReplicaNode implements Node {
             Retention retention,
             List<Address.Tcp> upstreams,
             @Nullable Listener peer,
-            int weight,
-            @Nullable DatabaseId adopted,
-            @Nullable EngineKind engine,
-            Delay delay) {
+            ReplicaSettings settings) {
         this.parts = parts;
-        DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.REPLICA, engine), DataDirectory::close);
+        DataDirectory data =
+                parts.add(DataDirectory.open(context.data(), Role.REPLICA, settings.engine()), DataDirectory::close);
         Store store = parts.add(new Store(data, context.memoryBytes()), Store::close);
-        Identity self = ReplicaService.identity(context, data, peer, weight);
+        Identity self = ReplicaService.identity(context, data, peer, settings.weight());
         var links = new Links(
                 context.network(), self, context.replication().protocolMax(), new AddressBook(data, upstreams));
+        DatabaseId adopted = settings.adopted();
+        Delay delay = settings.delay();
+        URI url = settings.healthUrl();
+        if (url == null) {
+            health = null;
+        } else {
+            health = parts.add(
+                    new HealthGate(
+                            url, data.resolve("holds"), () -> databaseOf(store, links, adopted), context.meters()),
+                    HealthGate::close);
+            delay = new Delay(delay.duration(), delay.aheadBytesMax(), health::amend);
+        }
         var membership = Membership.of(context.data(), links, delay);
         follower = parts.add(
                 new Follower(
@@ -103,7 +92,7 @@ public final class ReplicaNode implements Node {
         parts.add(links, Links::close);
         service = parts.add(
                 new ReplicaService(context, self, store, retention, follower.origin(), peer), ReplicaService::close);
-        details = Map.of("engine", data.engine().label());
+        engine = data.engine().label();
         fleet = service.surveyor(this::status);
         links.answerSurveys(fleet::answer);
         follower.start(service::announce, context.onFatal());
@@ -117,7 +106,13 @@ public final class ReplicaNode implements Node {
 
     @Override
     public NodeStatus status() {
-        return service.status(follower.upstream(), null, follower.problem(), details);
+        String problem = follower.problem();
+        if (health == null) return service.status(follower.upstream(), null, problem, Map.of("engine", engine));
+        return service.status(
+                follower.upstream(),
+                null,
+                problem != null ? problem : health.problem(),
+                Map.of("engine", engine, "health", health.label()));
     }
 
     @Override
@@ -128,5 +123,12 @@ public final class ReplicaNode implements Node {
     @Override
     public void close() {
         parts.close();
+    }
+
+    /** The one whose log it is taking in: a copy of the adopted database begins while the old one is still served. */
+    private static @Nullable DatabaseId databaseOf(Store store, Links links, @Nullable DatabaseId adopted) {
+        if (adopted != null && links.connected().stream().anyMatch(upstream -> upstream.holds(adopted))) return adopted;
+        Head head = store.head();
+        return head == null ? null : head.database();
     }
 }

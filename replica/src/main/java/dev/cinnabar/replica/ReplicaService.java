@@ -35,7 +35,7 @@ public final class ReplicaService implements AutoCloseable {
             Retention retention,
             Origin origin,
             @Nullable Listener peer) {
-        this(context, identity(context, data, peer, ReplicaNode.DEFAULT_WEIGHT), store, retention, origin, peer);
+        this(context, identity(context, data, peer, ReplicaSettings.DEFAULT_WEIGHT), store, retention, origin, peer);
     }
 
     ReplicaService(

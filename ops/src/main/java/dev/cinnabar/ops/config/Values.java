@@ -269,6 +269,24 @@ public final class Values {
         }
     }
 
+    /** A refusal does not repeat it, since its query may hold a secret. */
+    public static final class HealthUrl implements ITypeConverter<URI> {
+        @Override
+        public URI convert(String text) {
+            var refusal = new TypeConversionException(
+                    "write an http or https URL with no user or password, such as http://127.0.0.1:8080/healthz");
+            try {
+                var url = new URI(text);
+                boolean http = "http".equals(url.getScheme()) || "https".equals(url.getScheme());
+                if (!http || url.getHost() == null || url.getUserInfo() != null || url.getPort() > 65_535)
+                    throw refusal;
+                return url;
+            } catch (URISyntaxException e) {
+                throw refusal;
+            }
+        }
+    }
+
     private static long whole(String text, long min, long max) {
         long number = text.matches("\\d{1,18}") ? Long.parseLong(text) : -1;
         require(number >= min && number <= max, text, "is not a whole number from " + min + " to " + max);

@@ -8,10 +8,12 @@ import dev.cinnabar.ops.server.Endpoint;
 import dev.cinnabar.ops.server.Server;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.replica.ReplicaNode;
+import dev.cinnabar.replica.ReplicaSettings;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.copy.CopySettings;
 import dev.cinnabar.replication.ring.Delay;
 import dev.cinnabar.store.engine.EngineKind;
+import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +48,7 @@ public final class ReplicaCommand extends NodeCommand {
     @Option(
             names = "--weight",
             paramLabel = "N",
-            defaultValue = "" + ReplicaNode.DEFAULT_WEIGHT,
+            defaultValue = "" + ReplicaSettings.DEFAULT_WEIGHT,
             converter = Values.Count.class,
             order = 40,
             description =
@@ -72,6 +74,15 @@ public final class ReplicaCommand extends NodeCommand {
                     "Apply each transaction only this long after its commit, and so delay all nodes below (default: 0s).")
     Duration delay;
 
+    @Option(
+            names = "--health-url",
+            paramLabel = "URL",
+            converter = Values.HealthUrl.class,
+            order = 38,
+            description = "With --delay, advance only while this answers 200.")
+    @Nullable
+    URI healthUrl;
+
     @Mixin
     RetentionOptions keep;
 
@@ -80,6 +91,12 @@ public final class ReplicaCommand extends NodeCommand {
 
     public ReplicaCommand(Terminal terminal) {
         super(Role.REPLICA, terminal);
+    }
+
+    @Override
+    void check() {
+        if (healthUrl != null && delay.isZero())
+            throw process.wrongUsage("--health-url stops only a delayed ring; add a --delay such as 10m");
     }
 
     @Override
@@ -95,14 +112,7 @@ public final class ReplicaCommand extends NodeCommand {
 
     @Override
     Node open(NodeContext context, Server server) {
-        return ReplicaNode.start(
-                context,
-                keep.retention(),
-                upstreams,
-                server.listener(Endpoint.PEER),
-                weight,
-                copy.adopted,
-                engine,
-                new Delay(delay, keep.logBytes));
+        var settings = new ReplicaSettings(weight, copy.adopted, engine, new Delay(delay, keep.logBytes), healthUrl);
+        return ReplicaNode.start(context, keep.retention(), upstreams, server.listener(Endpoint.PEER), settings);
     }
 }

@@ -15,6 +15,8 @@ import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.relay.RelayNode;
 import dev.cinnabar.relay.RelaySettings;
 import dev.cinnabar.replica.ReplicaNode;
+import dev.cinnabar.replica.ReplicaSettings;
+import dev.cinnabar.replication.ring.Delay;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -50,7 +52,8 @@ class AdoptionTest extends ClusterFixture {
         Embedded loyal = cluster.start("loyal", proxy(AMPLE_CACHE, replica.address()));
         awaitEqualToRoot(replica, loyal);
         List<Address.Tcp> both = List.of(root.address(), other.address());
-        replica.restart((context, peer) -> ReplicaNode.start(context, LONG_RETENTION, both, peer, 100, adopted, null));
+        var adopting = new ReplicaSettings(100, adopted, null, Delay.NONE, null);
+        replica.restart((context, peer) -> ReplicaNode.start(context, LONG_RETENTION, both, peer, adopting));
         awaitProblem(replica, "no upstream holds " + adopted);
         loyal.awaitIndex(root.write(List.of(put(key(1), "last"))));
         Head old = root.status().head();

@@ -20,6 +20,8 @@ import dev.cinnabar.core.read.Tier;
 import dev.cinnabar.proxy.cache.CacheSettings;
 import dev.cinnabar.relay.RelaySettings;
 import dev.cinnabar.replica.ReplicaNode;
+import dev.cinnabar.replica.ReplicaSettings;
+import dev.cinnabar.replication.ring.Delay;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -198,7 +200,11 @@ class TiersTest extends ClusterFixture {
         Embedded heavy = cluster.start(
                         "heavy",
                         (context, peer) -> ReplicaNode.start(
-                                context, LONG_RETENTION, List.of(root.address()), peer, 300, null, null))
+                                context,
+                                LONG_RETENTION,
+                                List.of(root.address()),
+                                peer,
+                                new ReplicaSettings(300, null, null, Delay.NONE, null)))
                 .awaitIndex(index);
         Wire wire = cluster.wireTo(heavy);
         Embedded relay = cluster.start("relay", relay(NO_CACHE, settings(1, true), light.address(), wire.address()))
