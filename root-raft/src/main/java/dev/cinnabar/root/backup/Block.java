@@ -6,20 +6,22 @@ import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.chunk.Chunk;
 import dev.cinnabar.store.state.Note;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.StoredValue;
 import java.util.List;
 
 /**
- * What a backup says, piece by piece: one {@link Start}, any {@link Notes}, any {@link Rows}, and one {@link End}.
- * {@link BackupFormat} puts the pieces into a file.
+ * What a backup says, piece by piece: one {@link Start}, any {@link Notes}, any {@link Chunks}, any {@link Rows},
+ * and one {@link End}. {@link BackupFormat} puts the pieces into a file.
  *
  * <pre>
  * 1 u8 | head | taken at var | salt i64
  * 2 u8 | list of (name bytes | bytes)
  * 3 u8 | list of (key | entry | stored value), in key order throughout the file
  * 4 u8
+ * 5 u8 | list of (uses var | chunk bytes), each chunk once in the file
  * </pre>
  */
 sealed interface Block {
@@ -27,6 +29,7 @@ sealed interface Block {
     int NOTES = 2;
     int ROWS = 3;
     int END = 4;
+    int CHUNKS = 5;
 
     void writeTo(ByteWriter out);
 
@@ -46,7 +49,18 @@ sealed interface Block {
         }
     }
 
-    /** Each row has its value. */
+    /** What the chunked values of the rows are made of. */
+    record Chunks(List<Used> chunks) implements Block {
+        /** {@code uses} is how often the rows list it. */
+        record Used(long uses, Chunk chunk) {}
+
+        @Override
+        public void writeTo(ByteWriter out) {
+            out.u8(CHUNKS).list(chunks, (used, to) -> used.chunk().writeTo(to.varLong(used.uses())));
+        }
+    }
+
+    /** Each row has its value, or its list of chunks. */
     record Rows(List<Row> rows) implements Block {
         @Override
         public void writeTo(ByteWriter out) {
@@ -72,6 +86,8 @@ sealed interface Block {
             case ROWS ->
                 new Rows(in.list(
                         Integer.MAX_VALUE, from -> new Row(from.key(), Entry.read(from), StoredValue.read(from))));
+            case CHUNKS ->
+                new Chunks(in.list(Integer.MAX_VALUE, from -> new Chunks.Used(from.varLong(), Chunk.read(from))));
             case END -> new End();
             default -> throw in.unknown("block kind", kind);
         };

@@ -4,7 +4,9 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.chunk.Chunk;
 import dev.cinnabar.root.producer.Account;
+import dev.cinnabar.store.state.ChunkScan;
 import dev.cinnabar.store.state.Note;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.StoredValue;
@@ -27,11 +29,12 @@ final class Pages implements AutoCloseable {
         PREAMBLE,
         START,
         NOTES,
+        CHUNKS,
         ROWS,
         NOTHING
     }
 
-    /** Where a page begins. {@code after} is the name of the last note, or the last key, of this part. */
+    /** Where a page begins. {@code after} is the name of the last note, the last digest or the last key of this part. */
     private record Place(long offset, Digest checksum, Part part, byte @Nullable [] after) {}
 
     private final View view;
@@ -39,6 +42,7 @@ final class Pages implements AutoCloseable {
     private final int pageBytes;
     private Place latest = new Place(0, BackupFormat.FIRST_CHECKSUM, Part.PREAMBLE, null);
     private Place next = latest;
+    private @Nullable ChunkScan chunkScan;
 
     /** Takes over {@code view}. A page ends with the row that brings it to {@code pageBytes}, before packing. */
     Pages(View view, long takenMillis, int pageBytes) {
@@ -61,6 +65,7 @@ final class Pages implements AutoCloseable {
             case PREAMBLE -> advance(BackupFormat.preamble(), latest.checksum(), Part.START, null);
             case START -> advance(start, Part.NOTES, null);
             case NOTES -> notesAfter(latest.after());
+            case CHUNKS -> chunksAfter(latest.after());
             case ROWS -> rowsAfter(latest.after());
             case NOTHING -> new byte[0];
         };
@@ -80,8 +85,21 @@ final class Pages implements AutoCloseable {
             bytes[0] += found.length + note.length;
             return bytes[0] < pageBytes;
         });
-        if (notes.isEmpty()) return rowsAfter(null);
+        if (notes.isEmpty()) return chunksAfter(null);
         return advance(new Block.Notes(notes), Part.NOTES, last(notes).name());
+    }
+
+    private byte[] chunksAfter(byte @Nullable [] digest) {
+        if (chunkScan == null) chunkScan = new ChunkScan(view);
+        List<ChunkScan.Stored> page =
+                chunkScan.after(digest == null ? null : Digest.wrap(digest), pageBytes, stored -> stored.uses() > 0);
+        if (page.isEmpty()) return rowsAfter(null);
+        var chunks = new ArrayList<Block.Chunks.Used>(page.size());
+        for (Chunk chunk :
+                view.listedChunks(page.stream().map(ChunkScan.Stored::ref).toList()))
+            chunks.add(new Block.Chunks.Used(page.get(chunks.size()).uses(), chunk));
+        return advance(
+                new Block.Chunks(chunks), Part.CHUNKS, last(page).ref().digest().bytes());
     }
 
     private byte[] rowsAfter(byte @Nullable [] key) {
@@ -89,7 +107,7 @@ final class Pages implements AutoCloseable {
         long[] bytes = {0};
         view.scan(new byte[0], key == null ? null : Key.of(key), row -> {
             rows.add(row);
-            bytes[0] += ROW_OVERHEAD_BYTES + row.key().length() + row.entry().length();
+            bytes[0] += ROW_OVERHEAD_BYTES + row.key().length() + row.ref().length();
             return bytes[0] < pageBytes;
         });
         if (rows.isEmpty()) return advance(new Block.End(), Part.NOTHING, null);

@@ -12,6 +12,7 @@ import dev.cinnabar.store.state.Copy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -67,7 +68,9 @@ public final class Restore {
             Copy copy = store.startCopy(
                     new Head(database, old.index(), old.timeMillis(), old.logHash(), old.stateDigest(), old.keys()));
             try {
-                file.readAll(block -> add(block, copy), progress);
+                var holders = new AtomicLong();
+                file.readAll(block -> add(block, copy, holders), progress);
+                for (long number = 0; number < holders.get(); number++) copy.release(holder(number));
                 store.finishCopy(copy);
             } catch (IOException | RuntimeException e) {
                 copy.generation().discard();
@@ -76,8 +79,17 @@ public final class Restore {
         }
     }
 
-    private static void add(Block block, Copy copy) {
+    private static void add(Block block, Copy copy, AtomicLong holders) {
         if (block instanceof Block.Rows rows) copy.add(rows.rows());
         else if (block instanceof Block.Notes notes) copy.addNotes(notes.notes());
+        else if (block instanceof Block.Chunks chunks)
+            copy.addChunks(
+                    holder(holders.getAndIncrement()),
+                    chunks.chunks().stream().map(Block.Chunks.Used::chunk).toList());
+    }
+
+    /** One for each block of chunks, since a holder's chunks are in memory together. */
+    private static String holder(long number) {
+        return "restore/" + number;
     }
 }

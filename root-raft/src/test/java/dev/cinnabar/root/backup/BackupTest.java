@@ -11,12 +11,17 @@ import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Role;
+import dev.cinnabar.core.chunk.Chunk;
+import dev.cinnabar.core.chunk.ChunkList;
+import dev.cinnabar.core.chunk.Chunker;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.log.Transaction;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.files.DataDirectory;
+import dev.cinnabar.store.state.ChunkTotals;
 import dev.cinnabar.store.state.Note;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.StoredValue;
@@ -28,6 +33,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -153,6 +159,64 @@ class BackupTest {
             assertThat(view.note("raft.position")).isNull();
             assertThat(directory.resolve(Restore.MARKER)).isEmptyFile();
         }
+    }
+
+    /** Two keys with one value, beside a chunk of a deleted value and one that is only held. */
+    private ChunkList fillWithChunks() {
+        var value = new byte[Limits.INLINE_BYTES_MAX + 1];
+        new Random(1).nextBytes(value);
+        var chunks = new ArrayList<Chunk>();
+        ChunkList list = Chunker.split(value, chunks::add);
+        ChunkList deleted = Chunker.split(new byte[2 * Limits.INLINE_BYTES_MAX], chunks::add);
+        Chunk staged = Chunk.of(new byte[] {1});
+        store.commit(draft -> {
+            chunks.forEach(draft.chunks()::add);
+            draft.chunks().add(staged);
+            draft.chunks().hold("upload", List.of(staged.ref(), list.chunks().get(0)));
+            for (Op op : List.of(
+                    Op.Put.of(Key.of("a"), list, 0, 0),
+                    Op.Put.of(Key.of("b"), list, 0, 0),
+                    Op.Put.of(Key.of("c"), deleted, 0, 0),
+                    new Op.Delete(Key.of("c")))) {
+                Head head = draft.head();
+                draft.append(
+                        LogRecord.encode(Transaction.chained(head.logHash(), head.index() + 1, 0, "", List.of(op))));
+            }
+        });
+        return list;
+    }
+
+    @Test
+    void aBackupHasEachLiveChunkOnceAndARestoreCountsThemAnew() throws IOException {
+        ChunkList list = fillWithChunks();
+        byte[] file = join(backUp());
+        assertThat(file.length).isBetween(list.length(), list.length() * 11 / 10);
+        restore(file, "new", null);
+
+        try (var directory = DataDirectory.open(temp.resolve("new"), Role.ROOT);
+                var restored = new Store(directory, 1 << 20)) {
+            assertThat(restored.ledger().chunks())
+                    .isEqualTo(new ChunkTotals(list.chunks().size(), list.length()));
+            try (View view = restored.view()) {
+                assertThat(view.listedChunks(list.chunks())).hasSameSizeAs(list.chunks());
+            }
+            List<Op> deletes = List.of(new Op.Delete(Key.of("a")), new Op.Delete(Key.of("b")));
+            restored.commit(draft -> draft.append(
+                    LogRecord.encode(Transaction.chained(draft.head().logHash(), 5, 0, "", deletes))));
+            restored.prune(Long.MAX_VALUE, 0, Long.MAX_VALUE, 0);
+            assertThat(restored.ledger().chunks()).isEqualTo(ChunkTotals.NONE);
+        }
+    }
+
+    @Test
+    void aBackupThatLacksAChunkIsRefused() throws IOException {
+        fillWithChunks();
+        var blocks = new ArrayList<Block>(List.of(new Block.Start(store.head(), 0, 0)));
+        reader(join(backUp())).readAll(blocks::add, keys -> {});
+        blocks.add(new Block.End());
+        assertThat(blocks.remove(1)).isInstanceOf(Block.Chunks.class);
+
+        assertRefused(forge(blocks.toArray(Block[]::new)), "its chunks are not those that its values list");
     }
 
     @Test

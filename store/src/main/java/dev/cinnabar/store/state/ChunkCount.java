@@ -36,7 +36,7 @@ record ChunkCount(long live, long past, int length) {
         return counts;
     }
 
-    private static ChunkCount decode(byte[] row) {
+    static ChunkCount decode(byte[] row) {
         var in = new ByteReader(row, "a chunk's count");
         return new ChunkCount(in.varLong(), in.varLong(), in.varInt(Chunker.CHUNK_BYTES_MAX));
     }

@@ -156,10 +156,12 @@ public final class Chunks {
     private Set<ChunkRef> heldBy(String holder) {
         return holders.computeIfAbsent(holder, name -> {
             byte[] row = base.get(Tables.META, Tables.holderKey(name));
-            if (row == null) return new LinkedHashSet<>();
-            return new LinkedHashSet<>(
-                    new ByteReader(row, "a holder of chunks").list(Integer.MAX_VALUE, ChunkRef::read));
+            return row == null ? new LinkedHashSet<>() : new LinkedHashSet<>(decodeHolder(row));
         });
+    }
+
+    static List<ChunkRef> decodeHolder(byte[] row) {
+        return new ByteReader(row, "a holder of chunks").list(Integer.MAX_VALUE, ChunkRef::read);
     }
 
     private void load(List<ChunkRef> refs) {

@@ -134,10 +134,21 @@ public final class Copy {
 
     /** Adds chunks that the next rows or records list. Any that they do not list go again. */
     public void addChunks(List<Chunk> arrived) {
+        addChunks(HOLDER, arrived);
+    }
+
+    /** Adds chunks that any later row may list, and keeps them until {@link #release}. */
+    public void addChunks(String holder, List<Chunk> arrived) {
         Draft draft = draft();
-        draft.chunks().hold(HOLDER, arrived.stream().map(Chunk::ref).toList());
+        draft.chunks().hold(holder, arrived.stream().map(Chunk::ref).toList());
         arrived.forEach(draft.chunks()::add);
         write(draft, arrived.stream().mapToLong(chunk -> chunk.bytes().length).sum());
+    }
+
+    public void release(String holder) {
+        Draft draft = draft();
+        draft.chunks().release(holder);
+        write(draft, 0);
     }
 
     /** Adds notes, as {@link Draft#note} does. */

@@ -233,7 +233,7 @@ public final class View implements AutoCloseable {
                 (key, bytes) -> visitor.visit(Tables.noteName(key), bytes));
     }
 
-    Rows rows() {
+    Engine.Snapshot rows() {
         return rows;
     }
 
