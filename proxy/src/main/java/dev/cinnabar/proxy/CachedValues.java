@@ -32,14 +32,16 @@ final class CachedValues implements ValueSource {
     private final ValueCache cache;
     private final Misses misses;
     private final Executor disk;
+    private final Executor chunkDisk;
     private final Map<Tier, Timer> latency = new EnumMap<>(Tier.class);
     private final Map<Tier, Counter> bytes = new EnumMap<>(Tier.class);
     private final Counter failures;
 
-    CachedValues(ValueCache cache, Misses misses, Executor disk, MeterRegistry meters) {
+    CachedValues(ValueCache cache, Misses misses, Executor disk, Executor chunkDisk, MeterRegistry meters) {
         this.cache = cache;
         this.misses = misses;
         this.disk = disk;
+        this.chunkDisk = chunkDisk;
         for (Tier tier : Tier.values()) {
             latency.put(
                     tier,
@@ -79,8 +81,9 @@ final class CachedValues implements ValueSource {
                 .whenComplete((done, failure) -> {
                     if (failure != null) failures.increment();
                 })
-                .thenCompose(done ->
-                        Threads.supply(disk, () -> merge(refs, held, collect(wanted, fetches, keep), startNanos)));
+                .thenCompose(done -> Threads.supply(
+                        ValueRef.areChunks(refs) ? chunkDisk : disk,
+                        () -> merge(refs, held, collect(wanted, fetches, keep), startNanos)));
     }
 
     /** Caches before the read is answered, so that a value which a client has seen is one that this node holds. */

@@ -3,6 +3,7 @@ package dev.cinnabar.proxy;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Shard;
+import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.read.Tier;
@@ -38,6 +39,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -54,11 +56,17 @@ public final class ProxyService {
         int shards();
     }
 
+    private static final int CHUNK_THREADS = 2;
+    private static final int CHUNK_QUEUE_MAX = 16_384;
+
     private final Links links;
     private final Policy policy;
     private final Store store;
     private final ValueCache cache;
     private final CacheUpkeep upkeep;
+    /** Reads and writes the cache for chunks, so that a small value never waits behind them. */
+    private final ExecutorService chunkDisk;
+
     private final Follower follower;
     private final StoreService service;
     private final ByteBudget lookupBudget = ByteBudget.ofHeap();
@@ -89,6 +97,7 @@ public final class ProxyService {
                         InstantSource.system(),
                         meters),
                 ValueCache::close);
+        chunkDisk = parts.add(Threads.pool("chunk-cache", CHUNK_THREADS, CHUNK_QUEUE_MAX), Threads::stop);
         upkeep = parts.add(new CacheUpkeep(cache, this::shard, meters), CacheUpkeep::close);
         follower = parts.add(new Follower(context, store, links, policy, adopted, cache::written), Follower::close);
         service = parts.add(
@@ -98,7 +107,7 @@ public final class ProxyService {
                         store,
                         retention,
                         follower.origin(),
-                        disk -> new CachedValues(cache, policy, disk, meters),
+                        disk -> new CachedValues(cache, policy, disk, chunkDisk, meters),
                         cache::check),
                 StoreService::close);
         prefetched = prefetches(meters, "kept");
@@ -161,17 +170,26 @@ public final class ProxyService {
         upkeep.arrived();
     }
 
+    /** Keeps chunks that were fetched for another node. Unlike {@link #take} it drops none, so its caller should wait. */
+    public CompletableFuture<?> keepChunks(Map<ValueRef, byte[]> chunks) {
+        return Threads.supply(chunkDisk, () -> {
+            cache.put(chunks);
+            return true;
+        });
+    }
+
     /** Answers from this node's cache alone. */
     public CompletableFuture<ValueMessage.Values> lookUp(ValueMessage.Fetch request) {
-        return lookupBudget.spend(
-                request.bytes(),
-                () -> Threads.supply(service.disk(), () -> {
-                    var answers = new ArrayList<Answer>(request.refs().size());
-                    for (byte[] value : cache.get(request.refs(), request.keep())) {
-                        answers.add(value == null ? Answer.Lacking.GONE : new Answer.Value(value, Tier.L2));
-                    }
-                    return new ValueMessage.Values(answers);
-                }));
+        if (ValueRef.areChunks(request.refs())) return Threads.supply(chunkDisk, () -> cached(request));
+        return lookupBudget.spend(request.bytes(), () -> Threads.supply(service.disk(), () -> cached(request)));
+    }
+
+    private ValueMessage.Values cached(ValueMessage.Fetch request) {
+        var answers = new ArrayList<Answer>(request.refs().size());
+        for (byte[] value : cache.get(request.refs(), request.keep())) {
+            answers.add(value == null ? Answer.Lacking.GONE : new Answer.Value(value, Tier.L2));
+        }
+        return new ValueMessage.Values(answers);
     }
 
     /** Null until a relay has said how many shards there are. */

@@ -110,6 +110,7 @@ public final class RelayNode implements Node {
                 settings.shardLookups() ? new SiteLookup(proxy::lookUp, members, meters) : null,
                 fetcher::fetch,
                 new Publisher(members, settings.prefetch(), proxy::take, meters),
+                proxy::keepChunks,
                 meters);
         var service = new RelayService(self, proxy.store(), members, router, candidacy, discovery);
         PeerServer server = parts.add(

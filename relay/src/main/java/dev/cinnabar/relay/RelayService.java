@@ -3,6 +3,7 @@ package dev.cinnabar.relay;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
+import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.proxy.site.Discovery;
 import dev.cinnabar.relay.election.Candidacy;
 import dev.cinnabar.relay.miss.Member;
@@ -32,6 +33,8 @@ final class RelayService implements PeerService {
     private final Candidacy candidacy;
     private final Discovery discovery;
     private final ByteBudget budget = ByteBudget.ofHeap();
+    /** Apart, so that downloads cannot get a small miss refused. */
+    private final ByteBudget chunkBudget = ByteBudget.ofHeap();
 
     RelayService(
             Identity self, Store store, Members members, MissRouter router, Candidacy candidacy, Discovery discovery) {
@@ -52,7 +55,7 @@ final class RelayService implements PeerService {
     public CompletableFuture<ValueMessage.Values> fetch(Downstream asker, ValueMessage.Fetch request) {
         Head head = store.head();
         if (head == null) throw Store.noState();
-        return budget.spend(request.bytes(), () -> {
+        return (ValueRef.areChunks(request.refs()) ? chunkBudget : budget).spend(request.bytes(), () -> {
             List<CompletableFuture<Answer>> answers =
                     router.resolve(head.database(), request.refs(), request.keep(), asker.session()).stream()
                             .map(result -> result.handle(this::answer))

@@ -166,6 +166,16 @@ public final class StoreService implements AutoCloseable {
                 .register(meters);
         ledgerGauge(
                 meters, "cinnabar.history.bytes", "The superseded values that this node keeps", Ledger::historyBytes);
+        ledgerGauge(
+                meters,
+                "cinnabar.chunks",
+                "The distinct chunks of large values that this node stores",
+                ledger -> ledger.chunks().count());
+        ledgerGauge(
+                meters,
+                "cinnabar.chunks.bytes",
+                "The size of the stored chunks",
+                ledger -> ledger.chunks().bytes());
         ledgerGauge(meters, "cinnabar.log.bytes", "The log that this node keeps", Ledger::logBytes);
         Gauge.builder("cinnabar.lag.seconds", () -> {
                     Long lag = lagMillis();

@@ -15,11 +15,13 @@ import dev.cinnabar.store.read.Found;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Resolves the misses of a relay's proxies, and of its own clients. */
@@ -27,17 +29,24 @@ public final class MissRouter {
     private final @Nullable SiteLookup site;
     private final Misses upstream;
     private final Publisher publisher;
+    private final Function<Map<ValueRef, byte[]>, CompletableFuture<?>> keepChunks;
     private final SingleFlight flights = new SingleFlight();
     private final Counter merged;
     private final Counter fromSite;
     private final Counter fromReplica;
     private final Counter failed;
 
-    /** Without a {@code site} lookup, every miss goes upstream. */
-    public MissRouter(@Nullable SiteLookup site, Misses upstream, Publisher publisher, MeterRegistry meters) {
+    /** Without a {@code site} lookup, every miss goes upstream. {@code keepChunks} is the relay's own cache. */
+    public MissRouter(
+            @Nullable SiteLookup site,
+            Misses upstream,
+            Publisher publisher,
+            Function<Map<ValueRef, byte[]>, CompletableFuture<?>> keepChunks,
+            MeterRegistry meters) {
         this.site = site;
         this.upstream = upstream;
         this.publisher = publisher;
+        this.keepChunks = keepChunks;
         merged = counter(meters, "merged");
         fromSite = counter(meters, Tier.L2.label());
         fromReplica = counter(meters, Tier.L3.label());
@@ -55,6 +64,7 @@ public final class MissRouter {
             var found = new ConcurrentHashMap<ValueRef, Found>();
             CompletableFuture<Void> looked = site == null ? completedFuture(null) : site.find(part, asker, found);
             looked.thenCompose(done -> askUpstream(database, part, found))
+                    .thenCompose(done -> keepChunks(part, found))
                     .whenComplete((done, failure) -> finish(board, part, found, failure, asker));
         }
         return joined.results();
@@ -74,6 +84,19 @@ public final class MissRouter {
         return CompletableFuture.allOf(fetches.toArray(CompletableFuture<?>[]::new));
     }
 
+    /**
+     * Chunks are published to nobody: with few shards, even their shard's hosts are most of the data centre. The relay
+     * keeps them for it instead, and answers only then, which holds a download to the pace of its disk.
+     */
+    private CompletableFuture<?> keepChunks(ValueMessage.Fetch part, Map<ValueRef, Found> found) {
+        if (!part.keep() || !ValueRef.areChunks(part.refs())) return completedFuture(null);
+        var fetched = new HashMap<ValueRef, byte[]>();
+        found.forEach((ref, chunk) -> {
+            if (chunk.tier() == Tier.L3) fetched.put(ref, chunk.bytes());
+        });
+        return fetched.isEmpty() ? completedFuture(null) : keepChunks.apply(fetched);
+    }
+
     /** Publishes before it answers, so that the asker's next request, at another proxy, usually finds the value there. */
     private void finish(
             SingleFlight board,
@@ -83,7 +106,9 @@ public final class MissRouter {
             @Nullable Session asker) {
         try {
             var values = new ArrayList<Prefetch.Named>();
-            found.forEach((ref, value) -> values.add(new Prefetch.Named(ref, value.bytes())));
+            found.forEach((ref, value) -> {
+                if (!ref.isChunk()) values.add(new Prefetch.Named(ref, value.bytes()));
+            });
             if (part.keep()) publisher.publish(values, asker);
         } finally {
             for (ValueRef ref : part.refs()) {

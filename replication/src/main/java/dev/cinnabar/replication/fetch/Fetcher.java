@@ -2,9 +2,11 @@ package dev.cinnabar.replication.fetch;
 
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.core.chunk.ChunkSpan;
 import dev.cinnabar.replication.link.Routes;
 import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.store.read.Found;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -21,6 +23,13 @@ public final class Fetcher {
     /** Three missed heartbeats: such an upstream is asked last, well before its link gives up on it. */
     private static final long SUSPECT_NANOS = TimeUnit.MILLISECONDS.toNanos(1500);
 
+    /** Spans of chunks under way. They fill as much of a connection as the log may, and no more can be in its way. */
+    private static final int CHUNK_FETCHES_MAX = LogMessage.WINDOW_BYTES / ChunkSpan.BYTES_MAX;
+
+    private static final int CHUNK_FETCHES_WAITING_MAX = 4096;
+    private static final Duration CHUNK_PATIENCE = Duration.ofSeconds(30);
+
+    private final Turns chunkTurns = new Turns(CHUNK_FETCHES_MAX, CHUNK_FETCHES_WAITING_MAX, CHUNK_PATIENCE);
     private final Network network;
     private final Routes routes;
     private final long timeoutNanos;
@@ -44,18 +53,38 @@ public final class Fetcher {
 
     /**
      * A future for each value, in order. Each completes on an event loop, with bytes that match their
-     * reference, or fails with {@code UNAVAILABLE} within the timeout.
+     * reference, or fails with {@code UNAVAILABLE} within the timeout. Chunks first wait for their turn.
      */
     public List<CompletableFuture<Found>> fetch(DatabaseId database, List<ValueRef> refs, boolean keep) {
         List<Wanted> values = refs.stream().map(Wanted::new).toList();
+        List<CompletableFuture<Found>> results =
+                values.stream().map(wanted -> wanted.result).toList();
+        if (!ValueRef.areChunks(refs)) {
+            start(database, values, keep);
+            return results;
+        }
+        var unused = chunkTurns.take().whenComplete((turn, noTurn) -> {
+            if (noTurn != null) {
+                values.forEach(wanted -> wanted.fail("too many large values are being fetched"));
+            } else if (start(database, values, keep)) {
+                var unusedEnd = CompletableFuture.allOf(results.toArray(CompletableFuture<?>[]::new))
+                        .whenComplete((done, failure) -> chunkTurns.give());
+            }
+        });
+        return results;
+    }
+
+    /** False if the node is stopping. */
+    private boolean start(DatabaseId database, List<Wanted> values, boolean keep) {
         EventLoop loop = network.loops().next();
         var round = new Round(this, loop, database, keep);
         try {
             loop.execute(() -> round.start(values));
+            return true;
         } catch (RejectedExecutionException stopping) {
             values.forEach(Wanted::fail);
+            return false;
         }
-        return values.stream().map(wanted -> wanted.result).toList();
     }
 
     List<List<Upstream>> candidates(DatabaseId database) {

@@ -2,6 +2,7 @@ package dev.cinnabar.replication.fetch;
 
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.replication.link.Rendezvous;
 import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.wire.Answer;
@@ -20,6 +21,9 @@ final class Round {
     private static final long RETRY_MILLIS = 25;
     /** A connection that is being made, as just after a start, is worth this short a wait. */
     private static final long CONNECT_PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+
+    /** Chunks take longer than a round trip, and are costly to get twice. */
+    private static final long CHUNK_HEDGE_NANOS = TimeUnit.SECONDS.toNanos(1);
 
     private final Fetcher fetcher;
     private final EventLoop loop;
@@ -85,7 +89,8 @@ final class Round {
     private void ask(Upstream upstream, ValueMessage.Fetch fetch, List<Wanted> values, int ahead) {
         values.forEach(wanted -> wanted.asking++);
         long sentNanos = System.nanoTime();
-        long hedgeNanos = fetcher.sending(upstream) * (1 + ahead);
+        boolean chunks = ValueRef.areChunks(fetch.refs());
+        long hedgeNanos = Math.max(fetcher.sending(upstream) * (1 + ahead), chunks ? CHUNK_HEDGE_NANOS : 0);
         boolean canHedge = values.stream().anyMatch(wanted -> !wanted.untried.isEmpty());
         var hedge = canHedge ? loop.schedule(() -> hedge(values), hedgeNanos, TimeUnit.NANOSECONDS) : null;
 
@@ -94,7 +99,7 @@ final class Round {
                 .whenCompleteAsync(
                         (reply, failure) -> {
                             if (hedge != null) hedge.cancel(false);
-                            if (failure == null && ahead == 0)
+                            if (failure == null && ahead == 0 && !chunks)
                                 fetcher.answered(upstream, System.nanoTime() - sentNanos);
                             for (int i = 0; i < values.size(); i++) {
                                 Wanted wanted = values.get(i);
@@ -126,7 +131,7 @@ final class Round {
         wanted.worthRetrying |= answer == Answer.Lacking.NOT_YET;
         wanted.lastAnswer = "the " + upstream
                 + switch ((Answer.Lacking) answer) {
-                    case NOT_YET -> " does not have it yet";
+                    case NOT_YET -> wanted.ref.isChunk() ? " does not have it" : " does not have it yet";
                     case GONE -> " no longer keeps it";
                     case UNREACHABLE -> " can get it from no replica";
                 };

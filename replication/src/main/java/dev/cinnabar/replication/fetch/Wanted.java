@@ -25,8 +25,12 @@ final class Wanted {
     }
 
     void fail() {
+        fail(lastAnswer);
+    }
+
+    void fail(String why) {
         result.completeExceptionally(new CinnabarException(
                 ErrorCode.UNAVAILABLE,
-                "%s is not held here and cannot be fetched (%s); retry, or see /v1/status".formatted(ref, lastAnswer)));
+                "%s is not held here and cannot be fetched (%s); retry, or see /v1/status".formatted(ref, why)));
     }
 }
