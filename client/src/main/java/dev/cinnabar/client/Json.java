@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import dev.cinnabar.core.Limits;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -14,7 +16,12 @@ import java.util.Map;
 
 /** One object of an answer. Unknown fields are ignored, since newer nodes may add some; a missing one is an error. */
 final class Json {
-    static final JsonFactory FACTORY = new JsonFactory();
+    /** By default the parser refuses a string as long as the largest value. */
+    static final JsonFactory FACTORY = JsonFactory.builder()
+            .streamReadConstraints(StreamReadConstraints.builder()
+                    .maxStringLength(2 * Limits.VALUE_BYTES_MAX)
+                    .build())
+            .build();
 
     private final Map<String, Object> fields = new HashMap<>();
 

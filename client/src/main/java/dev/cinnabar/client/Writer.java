@@ -4,6 +4,7 @@ import dev.cinnabar.client.CinnabarClientException.Code;
 import java.net.http.HttpRequest;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Commits transactions at the root, each at most once, however often it has to be sent. */
@@ -24,14 +25,12 @@ final class Writer {
         if (members.size() == 0) {
             throw new IllegalStateException("this client only reads; name the root's members with writeTo");
         }
-        HttpRequest.BodyPublisher body = Protocol.transaction(transaction);
+        Function<Endpoint, HttpRequest.Builder> requests = requests(transaction);
         String idempotencyKey = UUID.randomUUID().toString();
         var inDoubt = new AtomicBoolean();
         try {
             Commit commit = members.call(Deadline.in(timeoutNanos), (member, deadline) -> {
-                var request = member.request("/v1/txn")
-                        .header("Idempotency-Key", idempotencyKey)
-                        .POST(body);
+                var request = requests.apply(member).header("Idempotency-Key", idempotencyKey);
                 try {
                     return transport.exchange(
                             member,
@@ -55,6 +54,13 @@ final class Writer {
                     "the write may or may not have been committed; read its keys consistently to find out: "
                             + failure.why());
         }
+    }
+
+    private static Function<Endpoint, HttpRequest.Builder> requests(Transaction transaction) {
+        StreamedPut put = StreamedPut.of(transaction);
+        if (put != null) return put::to;
+        HttpRequest.BodyPublisher body = Protocol.transaction(transaction);
+        return member -> member.request("/v1/txn").POST(body);
     }
 
     /** The root's position, or null if no member says in time. */

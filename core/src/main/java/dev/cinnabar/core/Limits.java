@@ -6,8 +6,8 @@ public final class Limits {
     public static final int KEY_BYTES_MAX = 1024;
     /** A value up to this size is stored and sent in one piece, and every longer one as chunks. Part of the format. */
     public static final int INLINE_BYTES_MAX = 1 << 20;
-    /** The longest value that the root takes. */
-    public static final int VALUE_BYTES_MAX = 1 << 20;
+    /** Fits a script bundle or a rule set, and can still be held whole by a reader that needs it so. */
+    public static final int VALUE_BYTES_MAX = 25 << 20;
     /** Bounds the pause that applying one transaction causes on every node. Conditions have the same bound. */
     public static final int TRANSACTION_OPS_MAX = 10_000;
     /** Every node holds a whole transaction in memory while it applies it. */

@@ -140,7 +140,7 @@ public final class RootNode implements Node, Administration {
 
     @Override
     public Optional<Writes> writes() {
-        return Optional.of(writes::write);
+        return Optional.of(writes);
     }
 
     @Override

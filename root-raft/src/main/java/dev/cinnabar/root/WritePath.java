@@ -1,6 +1,7 @@
 package dev.cinnabar.root;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.cinnabar.core.CinnabarException;
@@ -9,8 +10,10 @@ import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.Features;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.admin.Quota;
+import dev.cinnabar.core.write.Upload;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
+import dev.cinnabar.core.write.Writes;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.root.expiry.SteadyClock;
 import dev.cinnabar.root.expiry.Timekeeper;
@@ -23,6 +26,7 @@ import dev.cinnabar.root.raft.Member;
 import dev.cinnabar.root.state.Applier;
 import dev.cinnabar.root.state.Command;
 import dev.cinnabar.root.state.Moment;
+import dev.cinnabar.root.upload.Uploads;
 import dev.cinnabar.root.usage.Bookkeeper;
 import dev.cinnabar.root.write.Batcher;
 import dev.cinnabar.store.Store;
@@ -37,8 +41,9 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** All that a member does with a write before Raft orders it, and after. */
-final class WritePath {
+final class WritePath implements Writes {
     private static final Duration OVERDUE_PERIOD = Duration.ofMillis(250);
+    private static final Duration SWEEP_PERIOD = Duration.ofSeconds(30);
 
     /** How long a member tries to catch up before it looks for a receipt. One with a full disk may never. */
     private static final Duration RECEIPT_WAIT = Duration.ofMillis(500);
@@ -56,6 +61,7 @@ final class WritePath {
     private final SteadyClock clock;
     private final Bookkeeper usage;
     private final Producers producers;
+    private final Uploads uploads;
     private final ExecutorService receipts = Threads.pool("receipts", 1, 4096);
     private volatile @Nullable Joined joined;
 
@@ -69,6 +75,7 @@ final class WritePath {
         clock = new SteadyClock(System::currentTimeMillis, System::nanoTime, applier.timetable()::mark);
         usage = new Bookkeeper(
                 store, context.disk(), applier.tallies(), () -> applier.roster().producers(), meters);
+        uploads = new Uploads(store, new UploadsRoot(), meters);
         producers = new RootProducers(applier::roster, this::submit, this::catchUp, usage);
     }
 
@@ -92,6 +99,9 @@ final class WritePath {
         var founding = new Founding(blank, features, applier::features, this::catchUp, timer);
         joined = new Joined(member, origin, throttle, timekeeper, founding);
         Threads.every(timer, OVERDUE_PERIOD, "answer overdue writes", batcher::expire);
+        Threads.every(timer, SWEEP_PERIOD, "drop lost uploads", () -> {
+            if (member.leads()) uploads.sweep(clock.now().steadyMillis());
+        });
         timekeeper.start();
         usage.start();
     }
@@ -106,18 +116,29 @@ final class WritePath {
         return joined().founding().require(feature, what);
     }
 
-    CompletableFuture<WriteResult> write(WriteRequest request) {
+    @Override
+    public CompletableFuture<WriteResult> write(WriteRequest request) {
+        if (Uploads.isLarge(request)) return uploads.write(request);
         CompletableFuture<WriteResult> result = submitInTurn(request);
         return request.idempotencyKey().isEmpty()
                 ? result
                 : result.exceptionallyCompose(failure -> unlessRepeated(request, failure));
     }
 
+    @Override
+    public Optional<Upload> upload(WriteRequest withoutValue) {
+        return Optional.of(uploads.begin(withoutValue));
+    }
+
     private CompletableFuture<WriteResult> submitInTurn(WriteRequest request) {
         var command = new Command.Write(request);
+        if (!hasQuota(request)) return submit(command);
+        return joined().throttle().awaitTurn(request, request.bytes()).thenCompose(turn -> submit(command));
+    }
+
+    private boolean hasQuota(WriteRequest request) {
         Account account = applier.roster().named(request.author().name());
-        if (account == null || account.producer().quota().equals(Quota.NONE)) return submit(command);
-        return joined().throttle().awaitTurn(request).thenCompose(turn -> submit(command));
+        return account != null && !account.producer().quota().equals(Quota.NONE);
     }
 
     /** Takes no more writes, and answers those that it has. Returns false if some thread may still use the store. */
@@ -126,7 +147,7 @@ final class WritePath {
         if (parts != null) parts.throttle().close();
         boolean quiet = parts == null || parts.timekeeper().stop();
         batcher.close();
-        return Threads.stop(receipts) && usage.stop() && quiet;
+        return uploads.stop() && Threads.stop(receipts) && usage.stop() && quiet;
     }
 
     /** A repeat needs neither quota nor room, and must not be told that nothing was written. */
@@ -159,5 +180,31 @@ final class WritePath {
 
     private Joined joined() {
         return requireNonNull(joined);
+    }
+
+    private final class UploadsRoot implements Uploads.Root {
+        @Override
+        public CompletableFuture<Void> admit(WriteRequest request, long bytes) {
+            return require(Feature.LARGE_VALUES, "a value of more than 1 MiB")
+                    .thenCompose(enabled ->
+                            hasQuota(request) ? joined().throttle().awaitTurn(request, bytes) : completedFuture(null));
+        }
+
+        @Override
+        public void charge(WriteRequest request, long bytes) {
+            if (hasQuota(request)) joined().throttle().charge(request, bytes);
+        }
+
+        @Override
+        public CompletableFuture<WriteResult> submit(Command command) {
+            return WritePath.this.submit(command);
+        }
+
+        @Override
+        public CompletableFuture<WriteResult> unlessRepeated(WriteRequest request, Throwable failure) {
+            return request.idempotencyKey().isEmpty()
+                    ? failedFuture(failure)
+                    : WritePath.this.unlessRepeated(request, failure);
+        }
     }
 }

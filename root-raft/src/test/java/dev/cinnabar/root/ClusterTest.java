@@ -216,7 +216,7 @@ class ClusterTest {
 
     @Test
     void commitsTheLargestTransactionThroughAFollower() {
-        var value = new byte[Limits.VALUE_BYTES_MAX - 2];
+        var value = new byte[Limits.INLINE_BYTES_MAX - 2];
         new Random(1).nextBytes(value);
         var ops = new ArrayList<Op>();
         for (int i = 10; i < 74; i++) ops.add(Op.Put.of(Key.of(Integer.toString(i)), value, 0, Entry.NO_DEADLINE));

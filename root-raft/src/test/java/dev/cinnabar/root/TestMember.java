@@ -12,6 +12,7 @@ import dev.cinnabar.core.admin.Administration;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.core.write.Upload;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.replication.NodeContext;
@@ -113,6 +114,10 @@ final class TestMember implements AutoCloseable {
 
     CompletableFuture<WriteResult> submit(WriteRequest request) {
         return node.writes().orElseThrow().write(request);
+    }
+
+    Upload upload(WriteRequest withoutValue) {
+        return node.writes().orElseThrow().upload(withoutValue).orElseThrow();
     }
 
     /** Retries as a client would, because a starved machine may hold an election at any time. */

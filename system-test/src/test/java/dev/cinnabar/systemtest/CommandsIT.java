@@ -69,7 +69,7 @@ class CommandsIT {
 
     @Test
     void theLargestValueGoesThroughStandardInput() {
-        var value = new byte[Limits.VALUE_BYTES_MAX];
+        var value = new byte[Limits.INLINE_BYTES_MAX];
         new Random(1).nextBytes(value);
         client("put", "large").input(value).run().succeeded();
         assertThat(client("get", "large").run().succeeded().outBytes()).isEqualTo(value);

@@ -212,7 +212,7 @@ class LoaderIT {
     @Test
     void whatCannotWorkIsRefusedAndLeavesNoLease() {
         assertFails(Code.FORBIDDEN, "other/", () -> get(loader, "other/key", () -> bytes("x")));
-        assertFails(Code.TOO_LARGE, "bytes", () -> get(loader, "svc/bad", () -> new byte[(1 << 20) + 1]));
+        assertFails(Code.TOO_LARGE, "bytes", () -> get(loader, "svc/bad", () -> new byte[(25 << 20) + 1]));
         assertThatThrownBy(() -> get(loader, "svc/bad", () -> null)).hasMessageContaining("returned null");
         assertThatThrownBy(() -> get(loader, "svc/bad", () -> loader.get("svc/bad", HOUR, () -> bytes("x"))))
                 .hasMessageContaining("its own result");

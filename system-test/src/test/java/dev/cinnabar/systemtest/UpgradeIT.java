@@ -37,6 +37,10 @@ class UpgradeIT {
                 .containsPattern("replica .*silent: it speaks protocol 1");
         Expect.refusal(root.ask("feature", "enable", "cross-check"), 1, "stays off", old.flag("--raft"));
 
+        Http.Reply large = root.http().send("PUT", "/v1/kv/large", new byte[2 << 20]);
+        assertThat(large.status()).isEqualTo(409);
+        assertThat(large.text()).contains("cinnabar feature enable large-values");
+
         old.stop().succeeded();
         Expect.refusal(root.ask("feature", "enable", "cross-check"), 1, "do not answer");
         Tamper.loseKey(old, Role.ROOT, "key");

@@ -10,7 +10,7 @@ import java.util.Map;
 
 /**
  * Ops to apply together if every condition holds. The last op on a key wins. An instance is always
- * within {@link Limits}, and its puts have bodies.
+ * within {@link Limits}, and its puts have bodies or chunks.
  *
  * @param expiries for the last put on each key that has one. The root turns them into the puts' deadlines
  * @param idempotencyKey names the request among its author's, so that a repeat is not applied again; or empty
@@ -28,7 +28,8 @@ public record WriteRequest(
         }
         for (Op op : ops) {
             if (!(op instanceof Op.Put put)) continue;
-            if (put.body() == null) throw new IllegalArgumentException("the put of " + put.key() + " has no body");
+            if (put.body() == null && put.chunks() == null)
+                throw new IllegalArgumentException("the put of " + put.key() + " has no body");
             if (put.length() > Limits.VALUE_BYTES_MAX) {
                 throw tooLarge("the value of %s has %d bytes and the limit is %d; split it over several keys"
                         .formatted(put.key(), put.length(), Limits.VALUE_BYTES_MAX));
@@ -43,6 +44,10 @@ public record WriteRequest(
     }
 
     public WriteRequest expiring(Map<Key, Expiry> expiries) {
+        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey);
+    }
+
+    public WriteRequest withOps(List<Op> ops) {
         return new WriteRequest(conditions, ops, expiries, author, idempotencyKey);
     }
 

@@ -1,5 +1,7 @@
 package dev.cinnabar.core.write;
 
+import dev.cinnabar.core.Limits;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** Writes on any member of a root. */
@@ -10,4 +12,12 @@ public interface Writes {
      * {@code OUTCOME_UNKNOWN}, nothing was written.
      */
     CompletableFuture<WriteResult> write(WriteRequest request);
+
+    /**
+     * Begins a write whose one op is a put, and whose value is yet to come and longer than {@link
+     * Limits#INLINE_BYTES_MAX}. It costs nothing before its first part. Empty if values are only taken whole.
+     */
+    default Optional<Upload> upload(WriteRequest withoutValue) {
+        return Optional.empty();
+    }
 }

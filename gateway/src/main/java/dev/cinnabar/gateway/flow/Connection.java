@@ -18,6 +18,8 @@ import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.FastThreadLocal;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Function;
@@ -203,7 +205,8 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         answering = false;
         sequel = channel.isActive() ? rendered.sequel() : null;
         if (sequel != null) {
-            finishing = true;
+            if (sequel.isLast()) finishing = true;
+            else answering = true;
             sequel.start(new Handle());
         }
         resume();
@@ -383,6 +386,19 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
             if (!channel.isActive()) return false;
             ByteBuf bytes = context.alloc().directBuffer(length);
             for (byte[] part : parts) bytes.writeBytes(part);
+            return send(bytes);
+        }
+
+        @Override
+        public boolean sendPaidFor(List<ByteBuffer> parts) {
+            if (!channel.isActive()) return false;
+            ByteBuf bytes = context.alloc()
+                    .directBuffer(parts.stream().mapToInt(ByteBuffer::remaining).sum());
+            for (ByteBuffer part : parts) bytes.writeBytes(part.duplicate());
+            return send(bytes);
+        }
+
+        private boolean send(ByteBuf bytes) {
             Connection.this.send(bytes);
             if (unsentReplies > 0) stall.setWaiting(true);
             return unsentReplies == 0 && channel.isActive();
@@ -391,6 +407,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         @Override
         public void end() {
             sequel = null;
+            answering = false;
             resume();
         }
 

@@ -1,7 +1,12 @@
 package dev.cinnabar.gateway.flow;
 
-/** What follows a reply that has no end. It has the connection to itself, and is called on the connection's event loop. */
+/** What follows a reply that is endless or large. It has the connection to itself, and is called on its event loop. */
 public interface Sequel {
+    /** If not, the client knows where it ends, and its next request is served after {@link Outlet#end}. */
+    default boolean isLast() {
+        return true;
+    }
+
     /** The reply's opening has been handed to the socket. */
     void start(Outlet outlet);
 

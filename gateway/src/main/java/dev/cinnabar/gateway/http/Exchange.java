@@ -67,13 +67,13 @@ final class Exchange {
             public String open(long writtenBytes) {
                 served.accept(response.keys());
                 timers.record(route, response.status().code(), System.nanoTime() - startNanos);
-                return head(response, headOnly ? response.expectedBytes() : writtenBytes);
+                return head(response, headOnly ? response.expectedBytes() : writtenBytes + response.followingBytes());
             }
 
             @Override
             public @Nullable Sequel sequel() {
                 Sequel body = response.sequel();
-                return body == null || http10 ? body : new Chunked(body);
+                return body == null || http10 || !body.isLast() ? body : new Chunked(body);
             }
         };
     }
@@ -82,7 +82,8 @@ final class Exchange {
         HttpResponseStatus status = response.status();
         var head = new StringBuilder(256).append("HTTP/1.1 ").append(status.code());
         head.append(' ').append(status.reasonPhrase()).append("\r\n").append(response.headers());
-        if (response.sequel() != null) {
+        Sequel sequel = response.sequel();
+        if (sequel != null && sequel.isLast()) {
             keepAlive = false;
             if (!http10) head.append("Transfer-Encoding: chunked\r\n");
         } else if (!status.equals(HttpResponseStatus.NOT_MODIFIED)) {

@@ -20,6 +20,7 @@ import io.netty.channel.Channel;
 import io.netty.handler.codec.TooLongFrameException;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
@@ -91,6 +92,7 @@ final class HttpConnection extends Connection {
                 ReferenceCountUtil.release(part);
             }
             parts.clear();
+            if (request != null && isReady() && request.body().hasPart()) forward(request.body());
         }
         payForHead();
         return input.readerIndex();
@@ -179,7 +181,13 @@ final class HttpConnection extends Connection {
                         ErrorCode.BAD_REQUEST, "bodies are not decoded; send this one without Content-Encoding");
             }
             Query query = dialect.query(target, route);
-            request = new Request(target, query, head.headers(), new Body(declaredBytes, route.bodyBytesMax()), author);
+            var body = new Body(declaredBytes, route.bodyBytesMax());
+            var admitted = new Request(
+                    target, query, head.headers(), body, author, head.method().equals(HttpMethod.HEAD));
+            if (body.mayBeLarge() && route.endpoint() instanceof ValuePut put)
+                put.begin(admitted).ifPresent(body::divertTo);
+            body.reserve();
+            request = admitted;
             return null;
         } catch (CinnabarException | CompletionException refused) {
             return explain(route, CinnabarException.unwrap(refused));
@@ -192,10 +200,23 @@ final class HttpConnection extends Connection {
         try {
             request.body().append(content);
         } catch (CinnabarException refused) {
-            dropRequest();
-            requireNonNull(exchange).makeLast();
-            respond(exchange, failedFuture(refused));
+            refuseBody(refused);
         }
+    }
+
+    /** Nothing more is read until the root has taken this part, so the client can send no faster than that. */
+    private void forward(Body body) {
+        CompletableFuture<@Nullable Throwable> refusal = body.forward().handle((taken, failure) -> failure);
+        pauseUntil(refusal, () -> {
+            Throwable why = refusal.join();
+            if (why != null) refuseBody(why);
+        });
+    }
+
+    private void refuseBody(Throwable why) {
+        dropRequest();
+        requireNonNull(exchange).makeLast();
+        respond(exchange, failedFuture(why));
     }
 
     private void end() {

@@ -1,11 +1,14 @@
 package dev.cinnabar.gateway.http;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
-import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.ListRequest;
+import dev.cinnabar.core.read.OpenResult;
+import dev.cinnabar.core.read.OpenValue;
 import dev.cinnabar.core.read.Page;
 import dev.cinnabar.core.read.ReadResult;
 import dev.cinnabar.core.read.Reads;
@@ -35,11 +38,20 @@ final class ReadEndpoints {
 
     CompletableFuture<Response> value(Request request) {
         Key key = request.target().key();
-        return read(request, List.of(key)).thenApply(result -> {
-            Item item = result.items().get(0);
-            Response response =
-                    item == null ? Response.notFound("there is no key " + key) : ValueResponse.of(request, item);
-            return response.at(result.database(), result.index()).serving(1);
+        var freshness = Freshness.of(request.query());
+        Long at = request.query().index("at");
+        CompletableFuture<OpenResult> opened = at == null
+                ? freshness.await(reads).thenCompose(fresh -> reads.open(key))
+                : freshness.awaitPast(reads, at).thenCompose(history -> history.open(key, at));
+        return opened.thenCompose(result -> {
+            freshness.requireDatabase(result.database());
+            if (at == null) freshness.requireIndex(result.index());
+            OpenValue value = result.value();
+            CompletableFuture<Response> response = value == null
+                    ? completedFuture(Response.notFound("there is no key " + key))
+                    : ValueResponse.of(request, key, value);
+            return response.thenApply(
+                    known -> known.at(result.database(), result.index()).serving(1));
         });
     }
 

@@ -8,7 +8,9 @@ import dev.cinnabar.gateway.json.Answers;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +37,7 @@ public final class Response {
     private final long expectedBytes;
     private final Content content;
     private @Nullable Sequel sequel;
+    private long followingBytes;
     private int keys;
 
     private Response(HttpResponseStatus status, long expectedBytes, Content content) {
@@ -47,6 +50,19 @@ public final class Response {
         // A part is copied, so that it does not keep the whole alive while it waits.
         byte[] part = length == bytes.length ? bytes : Arrays.copyOfRange(bytes, offset, offset + length);
         return new Response(status, length, out -> out.write(part)).typed(type);
+    }
+
+    /** Of what remains in buffers on the heap. */
+    static Response of(HttpResponseStatus status, String type, List<ByteBuffer> buffers) {
+        if (buffers.size() == 1) {
+            ByteBuffer only = buffers.get(0);
+            return of(status, type, only.array(), only.arrayOffset() + only.position(), only.remaining());
+        }
+        return later(
+                status, type, buffers.stream().mapToLong(ByteBuffer::remaining).sum(), out -> {
+                    for (ByteBuffer part : buffers)
+                        out.write(part.array(), part.arrayOffset() + part.position(), part.remaining());
+                });
     }
 
     static Response json(byte[] json) {
@@ -151,6 +167,16 @@ public final class Response {
     public Response serving(int keysRead) {
         keys = keysRead;
         return this;
+    }
+
+    /** The body goes on for exactly this many bytes, which {@code rest} writes. Not for HEAD. */
+    void followedBy(Sequel rest, long bytes) {
+        sequel = rest;
+        followingBytes = bytes;
+    }
+
+    long followingBytes() {
+        return followingBytes;
     }
 
     int keys() {

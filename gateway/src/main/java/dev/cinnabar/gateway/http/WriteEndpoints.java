@@ -10,6 +10,7 @@ import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.Expiry;
 import dev.cinnabar.core.write.IdempotencyKey;
 import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.core.write.Writes;
 import dev.cinnabar.gateway.json.Answers;
 import dev.cinnabar.gateway.json.Requests;
@@ -41,13 +42,13 @@ final class WriteEndpoints {
                         access,
                         List.of("flags", "ttl", "expires_at"),
                         Limits.VALUE_BYTES_MAX,
-                        this::put),
+                        new ValuePut(writes, WriteEndpoints::put, (request, result) -> answer(result))),
                 new Route(HttpMethod.DELETE, Route.KEY_PATH, access, List.of(), 0, this::delete),
                 new Route(
                         HttpMethod.POST, TXN_PATH, access, List.of(), Limits.TRANSACTION_BYTES_MAX, this::transaction));
     }
 
-    CompletableFuture<Response> put(Request request) {
+    private static WriteRequest put(Request request, byte[] value) {
         if (request.headers().contains(HttpHeaderNames.CONTENT_RANGE)) {
             throw new CinnabarException(
                     ErrorCode.BAD_REQUEST, "a PUT replaces the whole value; send it without Content-Range");
@@ -55,11 +56,11 @@ final class WriteEndpoints {
         Key key = request.target().key();
         int flags = (int) request.query().number("flags", 0, Requests.FLAGS_MAX, 0);
         List<Condition> conditions = EntityTags.conditions(request, key);
-        Op put = Op.Put.of(key, request.body().bytes(), flags, Entry.NO_DEADLINE);
+        Op put = Op.Put.of(key, value, flags, Entry.NO_DEADLINE);
         var write = new WriteRequest(conditions, List.of(put));
         String expiresAt = request.query().text("expires_at");
         Expiry expiry = Expiry.of(request.query().text("ttl"), expiresAt == null ? null : withZonePlus(expiresAt));
-        return write(request, expiry == null ? write : write.expiring(Map.of(key, expiry)));
+        return signed(request, expiry == null ? write : write.expiring(Map.of(key, expiry)));
     }
 
     CompletableFuture<Response> delete(Request request) {
@@ -76,8 +77,16 @@ final class WriteEndpoints {
     }
 
     private CompletableFuture<Response> write(Request request, WriteRequest write) {
-        return writes.write(write.by(request.author(), idempotencyKey(request)))
-                .thenApply(result -> Response.json(Answers.written(result)).at(result.database(), result.index()));
+        return answer(writes.write(signed(request, write)));
+    }
+
+    private static WriteRequest signed(Request request, WriteRequest write) {
+        return write.by(request.author(), idempotencyKey(request));
+    }
+
+    private static CompletableFuture<Response> answer(CompletableFuture<WriteResult> written) {
+        return written.thenApply(
+                result -> Response.json(Answers.written(result)).at(result.database(), result.index()));
     }
 
     /** A space before a time zone's offset was a plus, which nobody escaped. */

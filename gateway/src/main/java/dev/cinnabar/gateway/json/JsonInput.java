@@ -1,5 +1,6 @@
 package dev.cinnabar.gateway.json;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonFactory;
@@ -15,9 +16,11 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
+import java.io.OutputStreamWriter;
 import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
 import java.util.Base64;
@@ -31,6 +34,12 @@ import org.jspecify.annotations.Nullable;
 final class JsonInput {
     /** The largest value fits, in base64 too. */
     private static final int STRING_CHARS_MAX = 2 * Limits.VALUE_BYTES_MAX;
+
+    /** Spares mostly ASCII text a doubling of its buffer. */
+    private static final int LONG_TEXT_SLACK_BYTES = 1 << 20;
+
+    private static final String HALF_A_PAIR =
+            "has half a surrogate pair, which UTF-8 cannot hold; send such bytes in base64";
 
     private static final JsonFactory JSON = JsonFactory.builder()
             .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
@@ -126,7 +135,32 @@ final class JsonInput {
 
     byte[] value(boolean base64) throws IOException {
         String limit = "is past the limit of " + Limits.VALUE_BYTES_MAX + " bytes; split it over several keys";
-        return bytes(string(ErrorCode.TOO_LARGE, limit), base64);
+        if (!parser.hasToken(JsonToken.VALUE_STRING)) throw invalid("must be a string");
+        try {
+            if (parser.getTextLength() <= Limits.INLINE_BYTES_MAX) return bytes(parser.getText(), base64);
+            return base64 ? fromBase64(longText()) : longText();
+        } catch (StreamConstraintsException e) {
+            throw new CinnabarException(ErrorCode.TOO_LARGE, place() + " " + limit);
+        }
+    }
+
+    /** As UTF-8, by way of no String: that would take several times the memory that the request has paid for. */
+    private byte[] longText() throws IOException {
+        var bytes = new ByteArrayOutputStream(parser.getTextLength() + LONG_TEXT_SLACK_BYTES);
+        try (var text = new OutputStreamWriter(bytes, UTF_8.newEncoder())) {
+            parser.getText(text);
+        } catch (CharacterCodingException e) {
+            throw invalid(HALF_A_PAIR);
+        }
+        return bytes.toByteArray();
+    }
+
+    private byte[] fromBase64(byte[] text) {
+        try {
+            return Base64.getDecoder().decode(text);
+        } catch (IllegalArgumentException e) {
+            throw invalid("is not base64; use the standard alphabet, with no spaces or line breaks");
+        }
     }
 
     /** An error about the current token, which it names by its JSON pointer. */
@@ -149,17 +183,11 @@ final class JsonInput {
     }
 
     private byte[] bytes(String text, boolean base64) {
-        if (base64) {
-            try {
-                return Base64.getDecoder().decode(text);
-            } catch (IllegalArgumentException e) {
-                throw invalid("is not base64; use the standard alphabet, with no spaces or line breaks");
-            }
-        }
+        if (base64) return fromBase64(text.getBytes(ISO_8859_1));
         for (int at = 0; at < text.length(); at++) {
             if (!Character.isSurrogate(text.charAt(at))) continue;
             if (!Character.isSupplementaryCodePoint(text.codePointAt(at++))) {
-                throw invalid("has half a surrogate pair, which UTF-8 cannot hold; send such bytes in base64");
+                throw invalid(HALF_A_PAIR);
             }
         }
         return text.getBytes(UTF_8);

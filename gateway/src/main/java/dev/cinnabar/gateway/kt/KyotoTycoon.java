@@ -58,7 +58,7 @@ public final class KyotoTycoon implements Dialect {
         procedure("get_bulk", READ, LONG_CALL_BYTES_MAX, reads::getBulk);
         procedure("match_prefix", READ, SHORT_CALL_BYTES_MAX, reads::matchPrefix);
         node.writes().map(writes -> new WriteCalls(node.reads(), writes)).ifPresent(writes -> {
-            add(PUT, REST, WRITE, Limits.VALUE_BYTES_MAX, writes::restPut);
+            add(PUT, REST, WRITE, Limits.VALUE_BYTES_MAX, writes.restPut());
             add(DELETE, REST, WRITE, 0, writes::restDelete);
             procedure("set", WRITE, LONG_CALL_BYTES_MAX, writes::set);
             procedure("remove", WRITE, SHORT_CALL_BYTES_MAX, writes::remove);

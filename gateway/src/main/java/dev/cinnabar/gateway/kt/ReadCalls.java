@@ -9,21 +9,19 @@ import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.ListRequest;
+import dev.cinnabar.core.read.OpenValue;
 import dev.cinnabar.core.read.Page;
 import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.gateway.http.Download;
 import dev.cinnabar.gateway.http.Request;
 import dev.cinnabar.gateway.http.Response;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
-import java.util.function.Supplier;
 
 /** Reads, over REST and as procedures. Each shows one index. */
 final class ReadCalls {
-    /** Kyoto Tycoon names no type, which would let a browser run a value. */
-    private static final String VALUE_TYPE = "application/octet-stream";
-
     private final Reads reads;
 
     ReadCalls(Reads reads) {
@@ -31,10 +29,14 @@ final class ReadCalls {
     }
 
     CompletableFuture<Response> restGet(Request request) {
-        return one(
-                RestPath.key(request.target().path()),
-                ReadCalls::rawValue,
-                () -> Errors.bare(HttpResponseStatus.NOT_FOUND, Errors.NO_RECORD));
+        return reads.open(RestPath.key(request.target().path())).thenCompose(result -> {
+            OpenValue value = result.value();
+            CompletableFuture<Response> response = value == null
+                    ? completedFuture(Errors.bare(HttpResponseStatus.NOT_FOUND, Errors.NO_RECORD))
+                    : rawValue(request, value);
+            return response.thenApply(
+                    known -> known.at(result.database(), result.index()).serving(1));
+        });
     }
 
     CompletableFuture<Response> get(Call call) {
@@ -91,31 +93,26 @@ final class ReadCalls {
                 .serving(rank);
     }
 
-    private static Response rawValue(Item item) {
-        Response response = Response.of(HttpResponseStatus.OK, VALUE_TYPE, item.value(), 0, item.value().length);
-        return expires(item) ? response.header(ExpiryTimes.HEADER, ExpiryTimes.date(item.deadlineMillis())) : response;
+    private static CompletableFuture<Response> rawValue(Request request, OpenValue value) {
+        return Download.begin(request, HttpResponseStatus.OK, value, 0, value.length())
+                .thenApply(begun -> {
+                    if (value.deadlineMillis() == Entry.NO_DEADLINE) return begun.response();
+                    return begun.response().header(ExpiryTimes.HEADER, ExpiryTimes.date(value.deadlineMillis()));
+                });
     }
 
     private CompletableFuture<Response> describe(Call call, Function<Item, Columns> description) {
-        return one(
-                call.key(),
-                item -> {
-                    Columns answer = description.apply(item);
-                    if (expires(item)) answer.add("xt", ExpiryTimes.seconds(item.deadlineMillis()));
-                    return answer.response();
-                },
-                () -> Errors.rpc(Errors.INCONSISTENT, Errors.NO_RECORD));
-    }
-
-    private CompletableFuture<Response> one(Key key, Function<Item, Response> hit, Supplier<Response> miss) {
-        return reads.read(List.of(key)).thenApply(result -> {
+        return reads.read(List.of(call.key())).thenApply(result -> {
             Item item = result.items().get(0);
-            Response response = item == null ? miss.get() : hit.apply(item);
+            Response response = item == null
+                    ? Errors.rpc(Errors.INCONSISTENT, Errors.NO_RECORD)
+                    : withExpiry(description.apply(item), item).response();
             return response.at(result.database(), result.index()).serving(1);
         });
     }
 
-    private static boolean expires(Item item) {
-        return item.deadlineMillis() != Entry.NO_DEADLINE;
+    private static Columns withExpiry(Columns answer, Item item) {
+        if (item.deadlineMillis() != Entry.NO_DEADLINE) answer.add("xt", ExpiryTimes.seconds(item.deadlineMillis()));
+        return answer;
     }
 }

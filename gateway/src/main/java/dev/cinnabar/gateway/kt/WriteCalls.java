@@ -17,6 +17,7 @@ import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.core.write.Writes;
 import dev.cinnabar.gateway.http.Request;
 import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.ValuePut;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -38,15 +39,22 @@ final class WriteCalls {
         this.removal = new CountedRemoval(reads, writes);
     }
 
-    CompletableFuture<Response> restPut(Request request) {
+    ValuePut restPut() {
+        return new ValuePut(writes, WriteCalls::restWrite, WriteCalls::restAnswer);
+    }
+
+    private static WriteRequest restWrite(Request request, byte[] value) {
         Key key = RestPath.key(request.target().path());
         List<Condition> conditions = conditions(key, request.header(MODE_HEADER));
         Expiry expiry = ExpiryTimes.ofHeader(request.header(ExpiryTimes.HEADER));
-        return put(conditions, Map.of(key, request.body().bytes()), expiry, request.author())
-                .thenApply(result -> after(result, Response.empty(HttpResponseStatus.CREATED)))
+        return puts(conditions, Map.of(key, value), expiry, request.author());
+    }
+
+    private static CompletableFuture<Response> restAnswer(Request request, CompletableFuture<WriteResult> written) {
+        return written.thenApply(result -> after(result, Response.empty(HttpResponseStatus.CREATED)))
                 .exceptionallyCompose(failure -> {
                     if (!CountedRemoval.hasCode(failure, ErrorCode.CONDITION_FAILED)) return failedFuture(failure);
-                    boolean adding = conditions.get(0).version() == Condition.ABSENT;
+                    boolean adding = "add".equalsIgnoreCase(request.header(MODE_HEADER));
                     return completedFuture(
                             Errors.bare(Errors.INCONSISTENT, adding ? Errors.DUPLICATE_RECORD : Errors.NO_RECORD));
                 });
@@ -86,10 +94,10 @@ final class WriteCalls {
     }
 
     private CompletableFuture<WriteResult> put(Call call, Map<Key, byte[]> records) {
-        return put(List.of(), records, ExpiryTimes.ofParameter(call.number("xt")), call.author());
+        return writes.write(puts(List.of(), records, ExpiryTimes.ofParameter(call.number("xt")), call.author()));
     }
 
-    private CompletableFuture<WriteResult> put(
+    private static WriteRequest puts(
             List<Condition> conditions, Map<Key, byte[]> records, @Nullable Expiry expiry, Author author) {
         var ops = new ArrayList<Op>(records.size());
         var expiries = new HashMap<Key, Expiry>();
@@ -97,7 +105,7 @@ final class WriteCalls {
             ops.add(Op.Put.of(key, value, 0, Entry.NO_DEADLINE));
             if (expiry != null) expiries.put(key, expiry);
         });
-        return writes.write(new WriteRequest(conditions, ops, expiries, author, ""));
+        return new WriteRequest(conditions, ops, expiries, author, "");
     }
 
     private static List<Condition> conditions(Key key, @Nullable String mode) {

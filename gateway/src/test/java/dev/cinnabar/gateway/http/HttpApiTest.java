@@ -49,7 +49,7 @@ class HttpApiTest {
 
     @Test
     void aValueComesBackByteForByte() {
-        var value = new byte[Limits.VALUE_BYTES_MAX];
+        var value = new byte[Limits.INLINE_BYTES_MAX];
         Wire.seeded().nextBytes(value);
         var put = request("/v1/kv/x+y//../%FF%2541?flags=4294967295")
                 .expectContinue(true)
@@ -248,11 +248,18 @@ class HttpApiTest {
     @Test
     void limitsHaveTheirStatuses() {
         assertError(call("PUT", "/v1/kv/" + "k".repeat(1025), ""), 400, "bad_request", "1024");
-        assertError(call("PUT", "/v1/kv/k", "v".repeat(8 << 20)), 413, "too_large", "1048576");
-        for (int bytes : new int[] {Limits.VALUE_BYTES_MAX + 1, 3 << 20}) {
-            String put = "{'ops':[{'op':'put','key':'k','value':'" + "v".repeat(bytes) + "'}]}";
-            assertError(call("POST", "/v1/txn", put), 413, "too_large", "1048576");
-        }
+        assertError(call("PUT", "/v1/kv/k", "v".repeat(26 << 20)), 413, "too_large", "26214400");
+        String put = "{'ops':[{'op':'put','key':'k','value':'%s'}]}";
+        assertError(
+                call("POST", "/v1/txn", put.formatted("v".repeat(Limits.VALUE_BYTES_MAX + 1))),
+                413,
+                "too_large",
+                "26214400");
+        assertError(
+                call("POST", "/v1/txn", put.formatted("v".repeat(2 << 20) + "\\ud800")),
+                400,
+                "bad_request",
+                "surrogate");
         String delete = "{'op':'delete','key':'k'}";
         assertThat(call("POST", "/v1/txn", "{'ops':[" + (delete + ",").repeat(9_999) + delete + "]}")
                         .statusCode())

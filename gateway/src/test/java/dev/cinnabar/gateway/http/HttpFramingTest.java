@@ -73,7 +73,7 @@ class HttpFramingTest {
     void anOversizedBodyIsRefusedBeforeItIsSent() throws IOException {
         Socket client = server.connect();
         client.getOutputStream()
-                .write(Wire.bytes("PUT /v1/kv/a HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 1048577\r\n\r\n"));
+                .write(Wire.bytes("PUT /v1/kv/a HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 26214401\r\n\r\n"));
         String response = Wire.text(client.getInputStream().readAllBytes());
         assertThat(statuses(response)).containsExactly(413);
         assertThat(response).contains("Connection: close", "\"too_large\"");
@@ -81,7 +81,7 @@ class HttpFramingTest {
 
     @Test
     void anOversizedChunkedBodyIsRefusedOnce() throws IOException {
-        String chunks = ("10000\r\n" + "v".repeat(1 << 16) + "\r\n").repeat(100);
+        String chunks = ("10000\r\n" + "v".repeat(1 << 16) + "\r\n").repeat(401);
         String response = server.exchange(
                 "PUT /v1/kv/a HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n" + chunks + "0\r\n\r\n" + GET_A);
         assertThat(statuses(response)).containsExactly(413);

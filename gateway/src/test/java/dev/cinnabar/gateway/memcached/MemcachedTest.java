@@ -208,7 +208,7 @@ class MemcachedTest {
 
     @Test
     void aHalfClosedClientGetsEveryReplyHoweverLarge() throws IOException {
-        String value = "v".repeat(Limits.VALUE_BYTES_MAX);
+        String value = "v".repeat(Limits.INLINE_BYTES_MAX);
         node.put("big", value);
         String big = "VALUE big 0 1048576\r\n" + value + "\r\n";
         try (var server = new Server(gateway::serve)) {
@@ -222,7 +222,7 @@ class MemcachedTest {
     @Test
     void aHalfClosedUnixSocketGetsALargeReplyThatWasSlowToCome(@TempDir Path directory) throws IOException {
         assumeTrue(Epoll.isAvailable());
-        node.put("cold-big", new byte[Limits.VALUE_BYTES_MAX], 0);
+        node.put("cold-big", new byte[Limits.INLINE_BYTES_MAX], 0);
         node.gate = new CompletableFuture<>();
         Path path = directory.resolve("s");
         var accepted = new CompletableFuture<DuplexChannel>();
@@ -245,7 +245,7 @@ class MemcachedTest {
             client.shutdownOutput();
             await().atMost(Duration.ofMinutes(1)).until(accepted.join()::isInputShutdown);
             node.gate.complete(null);
-            String reply = "VALUE cold-big 0 1048576\r\n" + "\0".repeat(Limits.VALUE_BYTES_MAX) + "\r\n" + END;
+            String reply = "VALUE cold-big 0 1048576\r\n" + "\0".repeat(Limits.INLINE_BYTES_MAX) + "\r\n" + END;
             assertThat(Arrays.mismatch(Channels.newInputStream(client).readAllBytes(), Wire.bytes(reply + reply)))
                     .isEqualTo(-1);
         } finally {

@@ -20,6 +20,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
@@ -38,6 +39,9 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
 
     /** A page's values, at six characters for each byte, and its keys. */
     private static final int REPLY_BYTES_MAX = 7 * Limits.REPLY_BYTES_MAX;
+
+    /** An upload may take any time, as long as the node takes this much within each timeout. */
+    private static final int SLICE_BYTES = 64 << 10;
 
     private static final String MAY_BE_REFUSAL = "; if it refuses the certificate in --client-cert, its log says why";
 
@@ -122,19 +126,31 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
 
     /** A socket's writes have no timeout of their own, and would wait for ever on a frozen node. */
     private static void upload(HttpURLConnection http, byte[] body, Duration patience) throws IOException {
+        var sent = new AtomicInteger();
         var sending = new FutureTask<>(() -> {
             try (OutputStream out = http.getOutputStream()) {
-                out.write(body);
+                while (sent.get() < body.length) {
+                    int slice = Math.min(SLICE_BYTES, body.length - sent.get());
+                    out.write(body, sent.get(), slice);
+                    sent.addAndGet(slice);
+                }
             }
             return body.length;
         });
         inBackground(sending);
+        for (int before = 0; !isSent(sending, patience); before = sent.get()) {
+            if (sent.get() == before) throw new SocketTimeoutException();
+        }
+    }
+
+    private static boolean isSent(FutureTask<?> sending, Duration patience) throws IOException {
         try {
             sending.get(patience.toMillis(), TimeUnit.MILLISECONDS);
+            return true;
         } catch (ExecutionException e) {
             throw e.getCause() instanceof IOException failure ? failure : new IOException(e.getCause());
         } catch (TimeoutException e) {
-            throw new SocketTimeoutException();
+            return false;
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException("interrupted");

@@ -3,12 +3,14 @@ package dev.cinnabar.ops.client;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.ops.api.JsonLine;
+import dev.cinnabar.ops.api.Terms;
 import dev.cinnabar.ops.api.Written;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.text.FileTrouble;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.ops.transfer.Import;
 import dev.cinnabar.ops.transfer.ImportFile;
+import dev.cinnabar.ops.transfer.KeyValue;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -16,6 +18,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -73,7 +76,18 @@ public final class ImportCommand extends ClientCommand {
     }
 
     private void write(ImportFile file, long bytes) {
-        var work = new Import(file, this::transact);
+        var work = new Import(file, new Import.Root() {
+            @Override
+            public Written transact(List<String> ops) {
+                return withinQuota(() -> node().transact(ops));
+            }
+
+            @Override
+            public Written put(KeyValue record) {
+                return withinQuota(() -> node().put(
+                                record.key(), record.value(), record.flags(), record.expiry(), Terms.of(null, null)));
+            }
+        });
         Runtime.getRuntime().addShutdownHook(new Thread(() -> terminal.complain("interrupted. " + work.stop())));
         work.run(() -> terminal.progress(() -> "imported " + work.records() + " records" + share(file, bytes)));
         terminal.println(
@@ -86,11 +100,11 @@ public final class ImportCommand extends ClientCommand {
     }
 
     /** A batch can use up many seconds of a quota, and the next must wait for them. */
-    private Written transact(List<String> ops) {
+    private Written withinQuota(Supplier<Written> write) {
         long startNanos = System.nanoTime();
         while (true) {
             try {
-                return node().transact(ops);
+                return write.get();
             } catch (CinnabarException e) {
                 if (e.code() != ErrorCode.OVER_QUOTA || System.nanoTime() - startNanos > QUOTA_WAIT.toNanos()) throw e;
                 terminal.progress(() -> "waiting for the producer's quota");

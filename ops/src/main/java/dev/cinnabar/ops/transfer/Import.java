@@ -2,10 +2,11 @@ package dev.cinnabar.ops.transfer;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Limits;
 import dev.cinnabar.ops.api.Written;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
+import java.util.function.Supplier;
 
 /**
  * Writes a file's records in its order, one transaction at a time, so that what has been written is
@@ -17,8 +18,17 @@ public final class Import {
 
     private static final int BATCH_CHARS = 1 << 20;
 
+    /** Where the records go. */
+    public interface Root {
+        /** Commits JSON ops as one transaction. */
+        Written transact(List<String> ops);
+
+        /** Commits one large record. As JSON it could be past the limit of a request, and the root would hold it whole. */
+        Written put(KeyValue record);
+    }
+
     private final ImportFile file;
-    private final Function<List<String>, Written> root;
+    private final Root root;
     private long records;
     private long index;
     private long writtenThroughLine;
@@ -27,8 +37,7 @@ public final class Import {
 
     private boolean stopped;
 
-    /** {@code root} commits a list of JSON ops as one transaction. */
-    public Import(ImportFile file, Function<List<String>, Written> root) {
+    public Import(ImportFile file, Root root) {
         this.file = file;
         this.root = root;
     }
@@ -73,16 +82,26 @@ public final class Import {
         long lastLine = 0;
         long chars = 0;
         for (KeyValue record; ops.size() < BATCH_RECORDS && chars < BATCH_CHARS && (record = file.next()) != null; ) {
+            if (record.value().length > Limits.INLINE_BYTES_MAX) {
+                KeyValue large = record;
+                if (!ops.isEmpty()) commit(ops.size(), lastLine, () -> root.transact(ops));
+                commit(1, file.line(), () -> root.put(large));
+                return true;
+            }
             String op = record.toPutOp();
             ops.add(op);
             chars += op.length();
             lastLine = file.line();
         }
         if (ops.isEmpty()) return false;
+        commit(ops.size(), lastLine, () -> root.transact(ops));
+        return true;
+    }
+
+    private void commit(int count, long lastLine, Supplier<Written> write) {
         sending(lastLine);
         try {
-            committed(ops.size(), root.apply(ops));
-            return true;
+            committed(count, write.get());
         } catch (CinnabarException e) {
             throw failed(e);
         }

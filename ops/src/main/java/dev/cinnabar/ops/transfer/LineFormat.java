@@ -2,7 +2,6 @@ package dev.cinnabar.ops.transfer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
@@ -13,6 +12,7 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.write.Expiry;
+import dev.cinnabar.ops.api.JsonObject;
 import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.Spelling;
 import java.io.IOException;
@@ -29,12 +29,11 @@ final class LineFormat {
     private static final String SHAPE = "write one object on each line, such as {\"key\":\"a\",\"value\":\"b\"}";
     private static final List<String> FIELDS =
             List.of("key", "value", "key_base64", "value_base64", "flags", "ttl", "expires_at");
-    private static final JsonFactory JSON = new JsonFactory();
 
     private LineFormat() {}
 
     static KeyValue parse(String line) {
-        try (JsonParser json = JSON.createParser(line)) {
+        try (JsonParser json = JsonObject.JSON.createParser(line)) {
             JsonToken first = json.nextToken();
             if (first == JsonToken.START_ARRAY) {
                 throw refused("it begins a JSON array; " + SHAPE + ", as `jq -c '.[]'` does");

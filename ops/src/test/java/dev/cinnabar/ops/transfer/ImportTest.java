@@ -49,7 +49,7 @@ class ImportTest {
 
     @Test
     void batchesKeepTheFilesOrderAndStayWithinTheLimits() {
-        String large = "{\"key\":\"large\",\"value\":\"" + "\\u0000".repeat(Limits.VALUE_BYTES_MAX) + "\"}\n";
+        String large = "{\"key\":\"large\",\"value\":\"" + "\\u0000".repeat(Limits.INLINE_BYTES_MAX) + "\"}\n";
         String file = records(1, 25_000) + large.repeat(12) + records(1, 10);
         assertThat(run(file, null).records()).isEqualTo(25_022);
         assertThat(transactions).allSatisfy(ops -> {
@@ -61,6 +61,14 @@ class ImportTest {
                         .map(op -> op.replace("\"op\":\"put\",", ""))
                         .toList())
                 .isEqualTo(file.lines().toList());
+    }
+
+    @Test
+    void aLargeValueIsPutAloneInItsPlace() {
+        String large = "{\"key\":\"large\",\"value\":\"" + "v".repeat(Limits.VALUE_BYTES_MAX) + "\"}\n";
+        assertThat(run(records(1, 2) + large + records(3, 3), null).records()).isEqualTo(4);
+        assertThat(transactions).extracting(List::size).containsExactly(2, 1, 1);
+        assertThat(transactions.get(1)).containsExactly("PUT of " + Limits.VALUE_BYTES_MAX);
     }
 
     @Test
@@ -91,12 +99,20 @@ class ImportTest {
     }
 
     private Import prepare(String file, ErrorCode secondTransactionFails) {
-        return new Import(new ImportFile("f", new ByteArrayInputStream(file.getBytes(UTF_8))), ops -> {
-            if (secondTransactionFails != null && !transactions.isEmpty()) {
-                throw new CinnabarException(secondTransactionFails, "failed");
+        return new Import(new ImportFile("f", new ByteArrayInputStream(file.getBytes(UTF_8))), new Import.Root() {
+            @Override
+            public Written put(KeyValue record) {
+                return transact(List.of("PUT of " + record.value().length));
             }
-            transactions.add(ops);
-            return new Written(transactions.size(), true);
+
+            @Override
+            public Written transact(List<String> ops) {
+                if (secondTransactionFails != null && !transactions.isEmpty()) {
+                    throw new CinnabarException(secondTransactionFails, "failed");
+                }
+                transactions.add(ops);
+                return new Written(transactions.size(), true);
+            }
         });
     }
 

@@ -31,8 +31,15 @@ final class Pace {
         bytesPaidNanos = nowNanos - BURST_NANOS;
     }
 
-    /** How long the write must wait. Past {@link #WAIT_NANOS_MAX} it has no turn, and costs nothing. */
+    /**
+     * How long the write must wait. Past {@link #WAIT_NANOS_MAX} it has no turn, and costs nothing. With no {@code writes},
+     * these are further bytes of one that has had its turn.
+     */
     long reserve(long writes, long bytes, long nowNanos) {
+        if (writes == 0) {
+            bytesPaidNanos = charge(bytesPaidNanos, nowNanos, bytes, quota.bytesPerSecond());
+            return 0;
+        }
         long waitNanos = Math.max(0, Math.max(writesPaidNanos - nowNanos, bytesPaidNanos - nowNanos));
         if (waitNanos > WAIT_NANOS_MAX) return waitNanos;
         long turnNanos = nowNanos + waitNanos;

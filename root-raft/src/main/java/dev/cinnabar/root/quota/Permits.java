@@ -4,7 +4,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
-import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.producer.Roster;
 import dev.cinnabar.root.raft.Leader;
@@ -39,18 +38,13 @@ public final class Permits {
     }
 
     /** Empty if no leader answers. Never fails. */
-    CompletableFuture<Optional<Turn>> ask(WriteRequest request) {
+    CompletableFuture<Optional<Turn>> ask(String producer, int writes, long bytes) {
         Leader leader = member.leader();
         if (leader == null) return completedFuture(Optional.empty());
-        String producer = request.author().name();
-        int writes = Math.max(1, request.ops().size());
         if (leader.isSelf())
-            return completedFuture(Optional.of(new Turn(leader.term(), reserve(producer, writes, request.bytes()))));
-        byte[] body = new ByteWriter()
-                .text(producer)
-                .varLong(writes)
-                .varLong(request.bytes())
-                .toBytes();
+            return completedFuture(Optional.of(new Turn(leader.term(), reserve(producer, writes, bytes))));
+        byte[] body =
+                new ByteWriter().text(producer).varLong(writes).varLong(bytes).toBytes();
         return member.call(leader.address(), new Packet(Kind.PERMIT, body), CALL_TIMEOUT)
                 .thenApply(answer -> {
                     if (!(answer instanceof Answer.Reply reply)

@@ -22,6 +22,8 @@ public final class Throttle {
 
     private static final long RETRY_MILLIS = 50;
 
+    private record Cost(String producer, int writes, long bytes) {}
+
     private final Permits permits;
     private final ScheduledExecutorService timer;
     private final MeterRegistry meters;
@@ -37,19 +39,24 @@ public final class Throttle {
     }
 
     /** Completes at the write's turn. If it fails, the write must not be made. */
-    public CompletableFuture<Void> awaitTurn(WriteRequest request) {
-        String producer = request.author().name();
-        long bytes = request.bytes();
+    public CompletableFuture<Void> awaitTurn(WriteRequest write, long bytes) {
+        String producer = write.author().name();
+        var cost = new Cost(producer, Math.max(1, write.ops().size()), bytes);
         if (!backlog.enter(producer, bytes)) return failedFuture(overQuota(producer, 1));
         var turn = new CompletableFuture<Void>();
         long ticket = tickets.incrementAndGet();
         waiting.put(ticket, turn);
         if (closed) close();
-        else ask(request, System.nanoTime(), turn);
+        else ask(cost, System.nanoTime(), turn);
         return turn.whenComplete((done, failure) -> {
             waiting.remove(ticket);
             backlog.leave(producer, bytes);
         });
+    }
+
+    /** Counts further bytes of a write that has had its turn, against those that come after it. */
+    public void charge(WriteRequest write, long bytes) {
+        permits.ask(write.author().name(), 0, bytes);
     }
 
     public void close() {
@@ -59,12 +66,12 @@ public final class Throttle {
                         unavailable("this member is stopping, and nothing was written; use another")));
     }
 
-    private void ask(WriteRequest request, long sinceNanos, CompletableFuture<Void> turn) {
-        permits.ask(request).thenAccept(given -> {
+    private void ask(Cost cost, long sinceNanos, CompletableFuture<Void> turn) {
+        permits.ask(cost.producer(), cost.writes(), cost.bytes()).thenAccept(given -> {
             if (given.isPresent()) {
-                take(given.get(), request, turn);
+                take(given.get(), cost, turn);
             } else if (System.nanoTime() - sinceNanos < LEADER_WAIT_NANOS) {
-                timer.schedule(() -> ask(request, sinceNanos, turn), RETRY_MILLIS, TimeUnit.MILLISECONDS);
+                timer.schedule(() -> ask(cost, sinceNanos, turn), RETRY_MILLIS, TimeUnit.MILLISECONDS);
             } else {
                 turn.completeExceptionally(
                         unavailable(
@@ -73,8 +80,8 @@ public final class Throttle {
         });
     }
 
-    private void take(Permits.Turn given, WriteRequest request, CompletableFuture<Void> turn) {
-        String producer = request.author().name();
+    private void take(Permits.Turn given, Cost cost, CompletableFuture<Void> turn) {
+        String producer = cost.producer();
         if (given.waitNanos() == 0) {
             turn.complete(null);
         } else if (given.waitNanos() > Pace.WAIT_NANOS_MAX) {
@@ -84,7 +91,7 @@ public final class Throttle {
             count(producer, "delayed");
             Runnable due = () -> {
                 if (permits.stillHolds(given)) turn.complete(null);
-                else ask(request, System.nanoTime(), turn);
+                else ask(cost, System.nanoTime(), turn);
             };
             timer.schedule(due, given.waitNanos(), TimeUnit.NANOSECONDS);
         }

@@ -2,9 +2,13 @@ package dev.cinnabar.root.state;
 
 import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Key;
 import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.Producers;
+import dev.cinnabar.core.chunk.Chunk;
+import dev.cinnabar.core.chunk.ChunkRef;
 import dev.cinnabar.core.rollout.RolloutOrder;
+import dev.cinnabar.core.write.Author;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.root.producer.Account;
@@ -14,7 +18,10 @@ import java.util.List;
 public sealed interface Command {
     /** Whether it is tiny, and may be needed in an incident: it must not wait for room on a disk. */
     default boolean isUrgent() {
-        return this instanceof RotateToken || this instanceof RemoveProducer || this instanceof Steer;
+        return this instanceof RotateToken
+                || this instanceof RemoveProducer
+                || this instanceof Steer
+                || this instanceof Unstage;
     }
 
     record Write(WriteRequest request) implements Command {}
@@ -25,6 +32,18 @@ public sealed interface Command {
     record RotateToken(String name, Digest tokenHash) implements Command {}
 
     record RemoveProducer(String name) implements Command {}
+
+    /**
+     * Holds chunks for an upload, whose write will list them. Needs {@link Feature#LARGE_VALUES}; see {@link Stagings}.
+     *
+     * @param known those that the root is thought to have
+     */
+    record Stage(long upload, Author author, Key key, List<Chunk> fresh, List<ChunkRef> known) implements Command {}
+
+    /** Lets go of what these uploads hold. */
+    record Unstage(List<Long> uploads) implements Command {
+        static final int UPLOADS_MAX = 64;
+    }
 
     record Enable(Feature feature) implements Command {}
 

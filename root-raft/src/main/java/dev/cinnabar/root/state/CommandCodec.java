@@ -6,7 +6,11 @@ import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.admin.Producers;
+import dev.cinnabar.core.chunk.Chunk;
+import dev.cinnabar.core.chunk.ChunkList;
+import dev.cinnabar.core.chunk.ChunkRef;
 import dev.cinnabar.core.rollout.RolloutOrder;
+import dev.cinnabar.core.write.Author;
 import dev.cinnabar.root.producer.Account;
 import java.util.List;
 
@@ -20,6 +24,8 @@ public final class CommandCodec {
     //            ENABLE u8 | feature text
     //            CROSS_CHECK u8 | head
     //            STEER u8 | order (see RolloutOrder)
+    //            STAGE u8 | upload i64 | author text | token id i64 | key | count var | Chunks | count var | ChunkRefs
+    //            UNSTAGE u8 | upload count var | an i64 for each
     private static final int WRITE = 1;
     private static final int PUT_PRODUCER = 2;
     private static final int ROTATE_TOKEN = 3;
@@ -28,6 +34,8 @@ public final class CommandCodec {
     private static final int ENABLE = 6;
     private static final int CROSS_CHECK = 7;
     private static final int STEER = 8;
+    private static final int STAGE = 9;
+    private static final int UNSTAGE = 10;
 
     private static final List<Producers.Precondition> PRECONDITIONS =
             List.of(Producers.Precondition.NONE, Producers.Precondition.ABSENT, Producers.Precondition.PRESENT);
@@ -57,6 +65,14 @@ public final class CommandCodec {
             rotate.tokenHash().writeTo(out.u8(ROTATE_TOKEN).text(rotate.name()));
         } else if (command instanceof Command.RemoveProducer remove) {
             out.u8(REMOVE_PRODUCER).text(remove.name());
+        } else if (command instanceof Command.Stage stage) {
+            out.u8(STAGE)
+                    .i64(stage.upload())
+                    .text(stage.author().name())
+                    .i64(stage.author().tokenId());
+            out.key(stage.key()).list(stage.fresh(), Chunk::writeTo).list(stage.known(), ChunkRef::writeTo);
+        } else if (command instanceof Command.Unstage unstage) {
+            out.u8(UNSTAGE).list(unstage.uploads(), (upload, list) -> list.i64(upload));
         } else if (command instanceof Command.Enable enable) {
             out.u8(ENABLE).text(enable.feature().label());
         } else if (command instanceof Command.CrossCheck check) {
@@ -81,6 +97,14 @@ public final class CommandCodec {
                 new Command.Expire(
                         in.list(Limits.TRANSACTION_OPS_MAX, RequestCodec::readCondition),
                         in.list(Integer.MAX_VALUE, Digest::read));
+            case STAGE ->
+                new Command.Stage(
+                        in.i64(),
+                        new Author(in.text(), in.i64()),
+                        in.key(),
+                        in.list(ChunkList.CHUNKS_MAX, Chunk::read),
+                        in.list(ChunkList.CHUNKS_MAX, ChunkRef::read));
+            case UNSTAGE -> new Command.Unstage(in.list(Command.Unstage.UPLOADS_MAX, ByteReader::i64));
             case ENABLE -> new Command.Enable(FeatureNotes.known(in.text()));
             case CROSS_CHECK -> new Command.CrossCheck(Head.read(in));
             case STEER -> new Command.Steer(RolloutOrder.read(in));

@@ -49,6 +49,11 @@ final class Execution {
     private Outcome run(Command command) {
         if (command instanceof Command.Write write) return write(write.request());
         if (command instanceof Command.Expire expire) return expire(expire);
+        if (command instanceof Command.Stage stage) return stage(stage);
+        if (command instanceof Command.Unstage unstage) {
+            Stagings.unstage(unstage, draft);
+            return done(false);
+        }
         if (command instanceof Command.Steer steer) return RolloutNote.carryOut(steer.order(), now.wallMillis(), draft);
         if (command instanceof Command.Enable enable) FeatureNotes.enable(enable.feature(), draft);
         if (command instanceof Command.Enable || command instanceof Command.CrossCheck) return done(false);
@@ -68,16 +73,25 @@ final class Execution {
     private Outcome write(WriteRequest request) {
         Outcome.Refused refused = Permission.refusal(request, roster);
         if (refused != null) return refused;
-        if (request.idempotencyKey().isEmpty()) return decide(request);
+        // A lack of chunks gets no receipt: a repeat sends them again, and may then succeed.
+        Outcome.Refused incomplete = Stagings.refusal(request, draft);
+        if (request.idempotencyKey().isEmpty()) return incomplete == null ? decide(request) : incomplete;
 
         Digest id = Receipt.id(request);
         long fingerprint = RequestCodec.fingerprint(request);
         Receipt earlier = Receipt.find(id, draft);
         if (earlier != null) return earlier.requestFingerprint() == fingerprint ? earlier.outcome() : reused(request);
+        if (incomplete != null) return incomplete;
         var receipt = new Receipt(fingerprint, now.steadyMillis() + Receipt.LIFETIME.toMillis(), decide(request));
         draft.note(Receipt.noteName(id), receipt.toNote());
         timetable.addReceipt(id, receipt.dueMillis(), draft);
         return receipt.outcome();
+    }
+
+    private Outcome stage(Command.Stage stage) {
+        Outcome.Refused refused = Permission.refusal(stage, roster);
+        if (refused == null) refused = Stagings.stage(stage, now, draft);
+        return refused == null ? done(false) : refused;
     }
 
     private Outcome decide(WriteRequest request) {

@@ -9,6 +9,7 @@ import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.producer.Roster;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Whether a write is within its author's rights. It is decided in log order, so a revocation overtakes no write and misses none. */
@@ -33,6 +34,11 @@ final class Permission {
             if (!own.holds(op.key())) return forbidden(op.key(), author);
         }
         return null;
+    }
+
+    /** Whoever may write a key may stage chunks for it. */
+    static Outcome.@Nullable Refused refusal(Command.Stage stage, Roster roster) {
+        return refusal(new WriteRequest(List.of(), List.of(new Op.Delete(stage.key()))).by(stage.author(), ""), roster);
     }
 
     private static Outcome.Refused forbidden(Key key, Author author) {

@@ -9,6 +9,7 @@ import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.chunk.ChunkList;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.Author;
 import dev.cinnabar.core.write.Condition;
@@ -31,12 +32,14 @@ final class RequestCodec {
     //   condition  key | version var
     //   op         PUT u8 | key | flags var | deadline var | digest (32) | value bytes
     //              DELETE u8 | key
+    //              CHUNKED_PUT u8 | key | flags var | deadline var | digest (32) | a ChunkList
     private static final int AUTHOR = 1;
     private static final int IDEMPOTENCY_KEY = 2;
     private static final int TTL = 3;
     private static final int EXPIRES_AT = 4;
     private static final int PUT = 1;
     private static final int DELETE = 2;
+    private static final int CHUNKED_PUT = 3;
 
     private static final int REQUEST_FIELD_BYTES_MAX = 24;
     private static final int CONDITION_FIELD_BYTES_MAX = 12;
@@ -47,7 +50,13 @@ final class RequestCodec {
 
     /** At most how many bytes it takes. Names and idempotency keys are ASCII. */
     static int bytesOf(WriteRequest request) {
+        int savedBytes = 0;
+        for (Op op : request.ops()) {
+            if (op instanceof Op.Put put && put.chunks() != null)
+                savedBytes += put.length() - put.chunks().encode().length;
+        }
         return (int) request.bytes()
+                - savedBytes
                 + REQUEST_FIELD_BYTES_MAX
                 + request.author().name().length()
                 + request.idempotencyKey().length()
@@ -147,12 +156,15 @@ final class RequestCodec {
 
     private static void writeOp(Op op, boolean withValue, ByteWriter out) {
         if (op instanceof Op.Put put) {
-            out.u8(PUT)
+            // A fingerprint is the same before and after a value has been cut.
+            ChunkList chunks = withValue ? put.chunks() : null;
+            out.u8(chunks == null ? PUT : CHUNKED_PUT)
                     .key(put.key())
                     .varLong(Integer.toUnsignedLong(put.flags()))
                     .varLong(put.deadlineMillis());
             put.digest().writeTo(out);
-            if (withValue) out.bytes(requireNonNull(put.body()));
+            if (chunks != null) chunks.writeTo(out);
+            else if (withValue) out.bytes(requireNonNull(put.body()));
         } else {
             out.u8(DELETE).key(op.key());
         }
@@ -161,11 +173,12 @@ final class RequestCodec {
     private static Op readOp(ByteReader in) {
         int kind = in.u8();
         if (kind == DELETE) return new Op.Delete(in.key());
-        if (kind != PUT) throw in.unknown("op kind", kind);
+        if (kind != PUT && kind != CHUNKED_PUT) throw in.unknown("op kind", kind);
         Key key = in.key();
         int flags = (int) in.varLong();
         long deadlineMillis = in.varLong();
         Digest digest = Digest.read(in);
+        if (kind == CHUNKED_PUT) return Op.Put.of(key, ChunkList.read(in), flags, deadlineMillis);
         byte[] value = in.bytes();
         return new Op.Put(key, flags, deadlineMillis, value.length, digest, value);
     }

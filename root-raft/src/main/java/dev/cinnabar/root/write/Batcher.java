@@ -64,7 +64,7 @@ public final class Batcher {
         } catch (CinnabarException e) {
             return failedFuture(e);
         }
-        var write = new Write(command, CommandCodec.bytesOf(command), System.nanoTime(), new CompletableFuture<>());
+        var write = new Write(command, WriteQueue.weightOf(command), System.nanoTime(), new CompletableFuture<>());
         if (!queue.offer(write)) {
             fail(
                     List.of(write),

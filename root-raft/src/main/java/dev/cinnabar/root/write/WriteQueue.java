@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.root.raft.Leader;
 import dev.cinnabar.root.state.Command;
+import dev.cinnabar.root.state.CommandCodec;
 import dev.cinnabar.root.state.Pieces;
 import dev.cinnabar.root.state.RaftEntry;
 import java.time.Duration;
@@ -68,6 +69,12 @@ final class WriteQueue {
     WriteQueue(Duration window, long firstId) {
         windowNanos = window.toNanos();
         lastId = firstId;
+    }
+
+    /** Its bytes. But a part of an upload counts as a full batch: the next part waits for it, so it waits for no window. */
+    static int weightOf(Command command) {
+        int bytes = CommandCodec.bytesOf(command);
+        return command instanceof Command.Stage ? Math.max(bytes, BATCH_BYTES_MAX) : bytes;
     }
 
     /** False if the queue is full. */

@@ -15,7 +15,11 @@ import dev.cinnabar.core.admin.Prefixes;
 import dev.cinnabar.core.admin.Producer;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.admin.Quota;
+import dev.cinnabar.core.chunk.Chunk;
+import dev.cinnabar.core.chunk.ChunkList;
+import dev.cinnabar.core.chunk.Chunker;
 import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.Author;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.Expiry;
@@ -30,6 +34,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -146,6 +151,43 @@ class ExecutionTest {
         run(due());
         run(due());
         assertThat(store.head().keys()).isZero();
+    }
+
+    @Test
+    void chunksCountOnlyWhileAnUploadOrALiveValueHasThem() {
+        var chunks = new ArrayList<Chunk>();
+        var value = new byte[2 << 20];
+        new Random(1).nextBytes(value);
+        ChunkList list = Chunker.split(value, chunks::add);
+        Key key = Key.of("dns/large");
+        WriteRequest once = write(Op.Put.of(key, list, 0, 0)).by(DNS.author(), "k");
+        var named = new Command.Stage(2, DNS.author(), key, List.of(), list.chunks());
+        var sent = new Command.Stage(1, DNS.author(), key, chunks, List.of());
+        assertThat(codeOf(run(named))).isEqualTo(ErrorCode.GONE);
+
+        run(sent);
+        restart();
+        pass(Stagings.IDLE_MAX.toMillis() - 1);
+        assertThat(lostUploads()).isEmpty();
+        pass(1);
+        run(new Command.Unstage(lostUploads()));
+        assertThat(lostUploads()).isEmpty();
+        assertThat(codeOf(run(once))).isEqualTo(ErrorCode.UNAVAILABLE);
+
+        run(sent);
+        assertThat(run(once).resultOrThrow().changed()).isTrue();
+        assertThat(run(named)).isInstanceOf(Outcome.Done.class);
+        run(new Command.Unstage(List.of(1L, 2L)));
+        run(write(delete("dns/large")));
+        // This member still has them in its history, but another may not.
+        assertThat(codeOf(run(named))).isEqualTo(ErrorCode.GONE);
+        assertThat(run(once).resultOrThrow().index()).isEqualTo(1);
+    }
+
+    private List<Long> lostUploads() {
+        try (View view = store.view()) {
+            return Stagings.due(view, now.steadyMillis());
+        }
     }
 
     private static WriteRequest lasting(String key, long millis) {
