@@ -2,6 +2,7 @@ package dev.cinnabar.bench;
 
 import dev.cinnabar.bench.embedded.EmbeddedReads;
 import dev.cinnabar.bench.footprint.Footprint;
+import dev.cinnabar.bench.large.LargeValues;
 import dev.cinnabar.bench.reads.AbsentKeys;
 import dev.cinnabar.bench.reads.Allocation;
 import dev.cinnabar.bench.reads.DiskReads;
@@ -75,6 +76,7 @@ public final class Main implements Callable<Integer> {
             new Watchers(),
             new Failover(),
             new SharedRoot(),
+            new LargeValues(),
             new Copies(),
             new Engines(),
             new Wear(),
