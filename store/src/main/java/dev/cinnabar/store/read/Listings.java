@@ -44,7 +44,7 @@ final class Listings {
             if (index == view.head().index()) view.scan(start.prefix(), start.after(), page::take);
             else paused = new Past(view, index).scan(start.prefix(), start.after(), PAST_ROWS_MAX, page::take);
 
-            Row last = page.lastBeforeMore();
+            Row last = request.resumable() ? page.lastBeforeMore() : null;
             String cursor = cursors.save(start, last == null ? paused : last.key(), index);
             DatabaseId database = view.head().database();
             List<Row> rows = page.items();

@@ -168,6 +168,18 @@ class StoreReadsTest {
     }
 
     @Test
+    void askingForTheFirstKeysDisplacesNoListing() {
+        commit(store, put("a", "1"), put("b", "1"));
+        String cursor = list("", 1, null).cursor();
+        for (int i = 0; i < Cursors.VIEWS_MAX; i++) {
+            store.commit(draft -> {});
+            assertThat(reads.list(ListRequest.firstKeys(new byte[0], 1)).join().items())
+                    .hasSize(1);
+        }
+        assertThat(list("", 1, cursor).items()).extracting(Page.Listed::key).containsExactly(Key.of("b"));
+    }
+
+    @Test
     void idleCursorsExpireAndOpenOnesAreBounded() {
         commit(store, put("a", "1"));
         try (var cursors = new Cursors()) {
