@@ -69,13 +69,13 @@ final class ReadCalls {
         long max = call.number("max").orElse(-1);
         if (max == 0) return completedFuture(new Columns().add("num", 0).response());
         long wanted = max < 0 ? Long.MAX_VALUE : max;
-        var request = new ListRequest(prefix, (int) Math.min(wanted, Limits.READ_KEYS_MAX), null, false);
+        var request = ListRequest.firstKeys(prefix, (int) Math.min(wanted, Limits.READ_KEYS_MAX + 1));
         return reads.list(request).thenApply(page -> {
             // The answer has no way to say that there is more.
-            if (page.cursor() != null && page.items().size() < wanted) {
+            if (page.items().size() > Limits.READ_KEYS_MAX) {
                 throw Errors.bad(
                         "more than %d keys start with %s; give a longer prefix or a smaller max, or page through /v1/list"
-                                .formatted(page.items().size(), Text.quote(prefix)));
+                                .formatted(Limits.READ_KEYS_MAX, Text.quote(prefix)));
             }
             return ranks(page);
         });
