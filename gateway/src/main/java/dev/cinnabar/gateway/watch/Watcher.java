@@ -124,7 +124,9 @@ final class Watcher implements Sequel {
 
     private void take(Passage passage) {
         position = passage.to();
-        byte[] text = passage.text().length == 0 && owedLine ? progress() : passage.text();
+        // A read from disk can run ahead of memory, which then has nothing yet for the rest of the line.
+        boolean reports = passage.text().length == 0 && owedLine && !position.isMidLine();
+        byte[] text = reports ? progress() : passage.text();
         if (text.length > 0 && !send(text)) return;
         if (position.isMidLine() || position.index() < lane.index()) {
             queue();
