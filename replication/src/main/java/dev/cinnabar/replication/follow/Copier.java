@@ -237,7 +237,7 @@ final class Copier {
         try {
             if (unreplayed.isEmpty()) unreplayed = readLog(source, filling.head(), paced);
             if (!wanted.test(unreplayed.get(0))) return;
-            if (fetchSome(filling.lacking(unreplayed.get(0)), source, filling, paced)) return;
+            if (fetchSome(Copy.FOR_RECORDS, filling.lacking(unreplayed.get(0)), source, filling, paced)) return;
             int count = 1;
             while (count < unreplayed.size()
                     && unreplayed.get(count).chunkLists().isEmpty()
@@ -264,7 +264,7 @@ final class Copier {
     /** Returns false if the page lacks none. */
     private boolean fetchChunksOf(LogMessage.Rows rows, Upstream source, Copy filling, CopyPace paced) {
         try {
-            return fetchSome(filling.lacking(rows.rows()), source, filling, paced);
+            return fetchSome(Copy.FOR_ROWS, filling.lacking(rows.rows()), source, filling, paced);
         } catch (CinnabarException e) {
             // The value may have been replaced and pruned since; the page is then asked for again.
             page = null;
@@ -274,7 +274,7 @@ final class Copier {
     }
 
     /** One exchange's worth of chunks. Returns false if none are lacking. */
-    private boolean fetchSome(List<ChunkRef> lacking, Upstream source, Copy filling, CopyPace paced) {
+    private boolean fetchSome(String holder, List<ChunkRef> lacking, Upstream source, Copy filling, CopyPace paced) {
         List<ChunkSpan> spans = ChunkSpan.all(lacking);
         int spansMax = bytesPerSecond == CopySettings.UNLIMITED ? ChunkPull.SPANS_AHEAD : 1;
         var pull =
@@ -282,7 +282,7 @@ final class Copier {
         while (!pull.isDone()) {
             List<Chunk> chunks = pull.next();
             count(chunks.stream().mapToLong(chunk -> chunk.bytes().length).sum(), paced);
-            filling.addChunks(chunks);
+            filling.addChunks(holder, chunks);
         }
         return !lacking.isEmpty();
     }

@@ -24,8 +24,11 @@ import org.jspecify.annotations.Nullable;
  * write. Confined to one thread.
  */
 public final class Copy {
-    /** Keeps the chunks of the next rows or records, until they come. */
-    private static final String HOLDER = "copy";
+    /** Holds chunks until the next rows have been added, through any replay before that. */
+    public static final String FOR_ROWS = "copy/rows";
+    /** Holds chunks until the next records have been replayed. */
+    public static final String FOR_RECORDS = "copy/records";
+
     /** At most about this much of a copy is in the page cache, or is lost to a power cut. */
     private static final long UNSYNCED_BYTES_MAX = 16 << 20;
 
@@ -107,7 +110,7 @@ public final class Copy {
             bytes += row.bytes(contents.values());
         }
         if (last != null) draft.copiedThrough(last);
-        draft.chunks().release(HOLDER);
+        draft.chunks().release(FOR_ROWS);
         write(draft, bytes);
         lastKey = last;
     }
@@ -132,12 +135,7 @@ public final class Copy {
         return listed.isEmpty() ? listed : draft().chunks().lacking(listed);
     }
 
-    /** Adds chunks that the next rows or records list. Any that they do not list go again. */
-    public void addChunks(List<Chunk> arrived) {
-        addChunks(HOLDER, arrived);
-    }
-
-    /** Adds chunks that any later row may list, and keeps them until {@link #release}. */
+    /** Adds chunks ahead of what lists them. A holder other than this class's own keeps them until {@link #release}. */
     public void addChunks(String holder, List<Chunk> arrived) {
         Draft draft = draft();
         draft.chunks().hold(holder, arrived.stream().map(Chunk::ref).toList());
@@ -162,7 +160,7 @@ public final class Copy {
     public void replay(List<LogRecord> records) {
         Draft draft = draft();
         for (LogRecord record : records) draft.replay(record, this::hasReached);
-        draft.chunks().release(HOLDER);
+        draft.chunks().release(FOR_RECORDS);
         write(draft, records.stream().mapToLong(record -> record.bytes().length).sum());
         if (!records.isEmpty()) midStep = StepMark.goesOn(records.get(records.size() - 1));
     }
