@@ -39,6 +39,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
+import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -420,11 +421,11 @@ class HistoryModelTest {
         return states.size() - 1L;
     }
 
-    private TreeMap<Key, Held> now() {
+    private SortedMap<Key, Held> now() {
         return state(head());
     }
 
-    private TreeMap<Key, Held> state(long index) {
+    private SortedMap<Key, Held> state(long index) {
         return states.get((int) index);
     }
 }
