@@ -49,6 +49,7 @@ class FullRootDiskIT {
                         .send("DELETE", "/v1/producers/leaked", new byte[0])
                         .status())
                 .isEqualTo(200);
+        assertThat(root.http().post("/v1/rollout/hold", "").status()).isEqualTo(200);
 
         SmallDisk.free(root);
         Wait.until(

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.sun.net.httpserver.HttpServer;
 import dev.cinnabar.core.Role;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.BeforeAll;
@@ -96,7 +97,7 @@ class RolloutCommandIT {
     @Test
     void anUnhealthyRingStandsStillAndThenPassesAChangeWithItsRevert(Sandbox sandbox) throws IOException {
         var status = new AtomicInteger(200);
-        HttpServer canary = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        HttpServer canary = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         canary.createContext("/", request -> {
             request.sendResponseHeaders(status.get(), -1);
             request.close();

@@ -13,7 +13,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class ProbeTest {
-    private final ServerSocket server = new ServerSocket(0, 8, InetAddress.getByName("127.0.0.1"));
+    private final ServerSocket server = new ServerSocket(0, 8, InetAddress.getLoopbackAddress());
     private final URI url = URI.create("http://127.0.0.1:" + server.getLocalPort() + "/health?token=secret");
 
     ProbeTest() throws IOException {}
