@@ -41,6 +41,7 @@ class UpgradeIT {
         assertThat(large.status()).isEqualTo(409);
         assertThat(large.text()).contains("cinnabar feature enable large-values");
 
+        assertThat(root.http().post("/v1/rollout/hold", "").text()).contains("feature enable rollout");
         old.stop().succeeded();
         Expect.refusal(root.ask("feature", "enable", "cross-check"), 1, "do not answer");
         Tamper.loseKey(old, Role.ROOT, "key");
