@@ -16,15 +16,20 @@ final class Attempts {
     /** How long a silent node holds up the first round. It doubles each round, so a slow request gets its time. */
     private static final long PATIENCE_FIRST_NANOS = TimeUnit.SECONDS.toNanos(2);
 
+    /** A large write is given a second more for this many bytes, or it would be begun again and again. */
+    private static final long BYTES_PER_SECOND_MIN = 4 << 20;
+
     record Next(int address, long atNanos, long untilNanos) {}
 
     private final long deadlineNanos;
+    private final long firstPatienceNanos;
     private final long[] notBeforeNanos;
     private final int[] tries;
     private final @Nullable Failure[] failures;
 
     /** Addresses are numbered from 0, the most preferred first. */
-    Attempts(int addresses, long nowNanos, long deadlineNanos) {
+    Attempts(int addresses, long nowNanos, long deadlineNanos, long sentBytes) {
+        this.firstPatienceNanos = PATIENCE_FIRST_NANOS + TimeUnit.SECONDS.toNanos(sentBytes / BYTES_PER_SECOND_MIN);
         this.deadlineNanos = deadlineNanos;
         this.notBeforeNanos = new long[addresses];
         this.tries = new int[addresses];
@@ -50,7 +55,7 @@ final class Attempts {
         long atNanos = nowNanos + Math.max(0, notBeforeNanos[chosen] - nowNanos);
         long leftNanos = deadlineNanos - atNanos;
         if (leftNanos <= 0) return null;
-        long patienceNanos = PATIENCE_FIRST_NANOS << Math.min(tries[chosen], 10);
+        long patienceNanos = firstPatienceNanos << Math.min(tries[chosen], 10);
         // Half of what is left stays for the others, until it is too little to be worth sharing.
         boolean alone = open == 1 || leftNanos < 2 * BACKOFF_FIRST_NANOS;
         return new Next(chosen, atNanos, atNanos + (alone ? leftNanos : Math.min(patienceNanos, leftNanos / 2)));

@@ -27,12 +27,17 @@ final class Failover {
     }
 
     <T> T call(Deadline deadline, Attempt<T> attempt) throws Failure {
+        return call(deadline, 0, attempt);
+    }
+
+    /** For a request that takes time to send. */
+    <T> T call(Deadline deadline, long sentBytes, Attempt<T> attempt) throws Failure {
         List<Endpoint> order = new ArrayList<>();
         List<Endpoint> suspects = new ArrayList<>();
         for (Endpoint endpoint : endpoints) (endpoint.isSuspect() ? suspects : order).add(endpoint);
         order.addAll(suspects);
 
-        var attempts = new Attempts(order.size(), System.nanoTime(), deadline.atNanos());
+        var attempts = new Attempts(order.size(), System.nanoTime(), deadline.atNanos(), sentBytes);
         while (true) {
             Attempts.Next next = attempts.next(System.nanoTime());
             if (next == null) throw attempts.verdict();

@@ -29,7 +29,7 @@ final class Writer {
         String idempotencyKey = UUID.randomUUID().toString();
         var inDoubt = new AtomicBoolean();
         try {
-            Commit commit = members.call(Deadline.in(timeoutNanos), (member, deadline) -> {
+            Commit commit = members.call(Deadline.in(timeoutNanos), valueBytes(transaction), (member, deadline) -> {
                 var request = requests.apply(member).header("Idempotency-Key", idempotencyKey);
                 try {
                     return transport.exchange(
@@ -54,6 +54,12 @@ final class Writer {
                     "the write may or may not have been committed; read its keys consistently to find out: "
                             + failure.why());
         }
+    }
+
+    private static long valueBytes(Transaction transaction) {
+        long bytes = 0;
+        for (Transaction.Op op : transaction.ops) bytes += op.value() == null ? 0 : op.value().length;
+        return bytes;
     }
 
     private static Function<Endpoint, HttpRequest.Builder> requests(Transaction transaction) {

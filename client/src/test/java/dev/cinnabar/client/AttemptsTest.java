@@ -12,7 +12,7 @@ class AttemptsTest {
 
     @Test
     void silentAddressesTakeTurnsWithGrowingPatienceUntilTheDeadline() {
-        var attempts = new Attempts(3, 0, 30 * SECOND);
+        var attempts = new Attempts(3, 0, 30 * SECOND, 0);
         List<String> turns = new ArrayList<>();
         long now = 0;
         for (Attempts.Next next = attempts.next(now); next != null; next = attempts.next(now)) {
@@ -25,8 +25,13 @@ class AttemptsTest {
     }
 
     @Test
+    void aLargeWriteHasTimeToBeSent() {
+        assertThat(new Attempts(3, 0, 30 * SECOND, 25 << 20).next(0)).isEqualTo(new Attempts.Next(0, 0, 8 * SECOND));
+    }
+
+    @Test
     void retryAfterHoldsBackOneAddressButAQuotaAll() {
-        var attempts = new Attempts(2, 0, 10 * SECOND);
+        var attempts = new Attempts(2, 0, 10 * SECOND, 0);
         attempts.failed(0, failure("overloaded", 3), 0, 0);
         assertThat(attempts.next(0)).isEqualTo(new Attempts.Next(1, 0, 2 * SECOND));
         attempts.failed(1, failure("over_quota", 5), 0, 0);
@@ -38,7 +43,7 @@ class AttemptsTest {
 
     @Test
     void lostHistoryIsReportedOnceEveryAddressHasBeenAsked() {
-        var attempts = new Attempts(2, 0, 10 * SECOND);
+        var attempts = new Attempts(2, 0, 10 * SECOND, 0);
         attempts.failed(0, failure("gone", 0), 0, 0);
         assertThat(attempts.next(0).address()).isOne();
         attempts.failed(1, failure("unavailable", 0), 0, 0);
