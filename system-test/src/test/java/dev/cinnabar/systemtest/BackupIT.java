@@ -64,6 +64,9 @@ class BackupIT {
         assertThat(restored.get(cursor).text()).contains("comes from database " + oldId);
         assertThat(restored.get("/v1/kv/a?database=" + oldId).status()).isEqualTo(410);
         assertThat(restored.put("reused", "restored")).isEqualTo(index + 1);
+        assertThat(restored.get("/v1/kv/reused?at=" + index).text()).isEqualTo("backed up");
+        assertThat(restored.get("/v1/diff?from=" + (index - 1)).text())
+                .contains("\"gone\"", "starts at index " + index);
 
         for (NodeProcess node : followers) {
             String advice = "--adopt-database " + newId;

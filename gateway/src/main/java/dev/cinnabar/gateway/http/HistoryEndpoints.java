@@ -25,7 +25,7 @@ final class HistoryEndpoints {
 
     List<Route> routes() {
         return List.of(
-                route(HISTORY_PREFIX + "{key}", this::revisions, "at", "after", "limit", "values"),
+                route(HISTORY_PREFIX + "{key}", this::revisions, "at", "after", "limit", "cursor", "values"),
                 route("/v1/diff", this::diff, "from", "to", "prefix", "prefix_base64", "limit", "cursor", "values"));
     }
 
@@ -40,7 +40,8 @@ final class HistoryEndpoints {
         var wanted = new RevisionRequest(
                 request.target().keyAfter(HISTORY_PREFIX),
                 query.index("after"),
-                query.index("at"),
+                // The past does not change, so a cursor need be no more than the index at which to go on.
+                query.index(query.cursor() == null ? "at" : "cursor"),
                 (int) query.number("limit", 1, Limits.READ_KEYS_MAX, REVISIONS_DEFAULT),
                 query.text("values") == null || query.flag("values"));
         var freshness = Freshness.of(query);

@@ -85,6 +85,9 @@ final class RevertEndpoint {
 
         CompletableFuture<Response> run() {
             return freshness.await(reads).thenCompose(caughtUp -> gather(null)).thenCompose(last -> {
+                // In a dry run too, which then says if the heap is too small.
+                request.body()
+                        .holdAtLeast(revert.bytes() + (long) revert.undos().size() * UNDO_OVERHEAD_BYTES);
                 CompletableFuture<WriteResult> outcome =
                         dryRun || revert.undos().isEmpty() ? rehearse(last.database()) : commit();
                 return outcome.thenApply(result -> Response.json(
@@ -124,7 +127,7 @@ final class RevertEndpoint {
         }
 
         private CompletableFuture<WriteResult> commit() {
-            request.body().holdAtLeast(revert.bytes() + (long) revert.undos().size() * UNDO_OVERHEAD_BYTES);
+
             return history.read(revert.restoredKeys(), to)
                     .thenCompose(old -> {
                         List<byte[]> values = old.items().stream()

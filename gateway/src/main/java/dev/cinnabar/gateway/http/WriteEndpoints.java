@@ -8,7 +8,6 @@ import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.Expiry;
-import dev.cinnabar.core.write.IdempotencyKey;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.core.write.Writes;
@@ -81,7 +80,7 @@ final class WriteEndpoints {
     }
 
     private static WriteRequest signed(Request request, WriteRequest write) {
-        return write.by(request.author(), idempotencyKey(request));
+        return write.by(request.author(), request.idempotencyKey());
     }
 
     private static CompletableFuture<Response> answer(CompletableFuture<WriteResult> written) {
@@ -92,10 +91,5 @@ final class WriteEndpoints {
     /** A space before a time zone's offset was a plus, which nobody escaped. */
     private static String withZonePlus(String time) {
         return time.replaceFirst("(?<=:\\d\\d(?:\\.\\d{1,9})?) {1,2}(?=\\d\\d:?\\d\\d$)", "+");
-    }
-
-    private static String idempotencyKey(Request request) {
-        String key = request.header(IdempotencyKey.HEADER);
-        return key == null ? "" : IdempotencyKey.require(key);
     }
 }

@@ -41,7 +41,7 @@ public final class HistoryJson {
                 json.writeEndObject();
             }
             json.writeEndArray();
-            if (page.next() != null) json.writeNumberField("next", page.next());
+            if (page.next() != null) json.writeStringField("cursor", page.next().toString());
         });
     }
 
@@ -57,6 +57,7 @@ public final class HistoryJson {
 
     public static void write(DiffPage page, OutputStream out) throws IOException {
         Answers.object(out, json -> {
+            json.writeNumberField("index", page.to());
             json.writeNumberField("from", page.from());
             json.writeNumberField("to", page.to());
             json.writeArrayFieldStart("items");

@@ -40,8 +40,8 @@ public final class HistoryClient {
                     Exchange.read(target + query + optional("after", after) + "&limit=" + Math.min(left, PAGE_ITEMS)));
             pages.accept(page);
             left -= page.objects("items").size();
-            if (left <= 0 || !page.has("next")) return page;
-            query = "at=" + page.number("next");
+            if (left <= 0 || !page.has("cursor")) return page;
+            query = "cursor=" + NodeClient.percentEncode(page.bytes("cursor"));
         }
     }
 

@@ -62,7 +62,7 @@ public final class HistoryCommand extends ClientCommand {
         if (shown == 0) {
             terminal.complain(Text.quote(key)
                     + (known == 0 ? " has never been written" : " has not been written since index " + known));
-        } else if (after == null && known > 0 && !last.has("next")) {
+        } else if (after == null && known > 0 && !last.has("cursor")) {
             terminal.complain("this node's history starts at index " + known + "; there may have been earlier changes");
         }
     }

@@ -96,7 +96,10 @@ final class StoreHistory implements History, AutoCloseable {
             long at = request.at() == null ? ledger.head().index() : request.at();
             // A put's author is in its value's row, so that is read whether or not the value is wanted.
             var page = new Filling<Lineage.Event>(
-                    request.limit(), event -> event instanceof Lineage.Put put ? shownBytes(put.entry()) : 0);
+                    request.limit(),
+                    event -> event instanceof Lineage.Put put
+                            ? ValueRef.of(request.key(), put.entry()).length()
+                            : 0);
             for (Lineage.Event event : Lineage.of(view, request.key(), request.after(), at, request.limit() + 1)) {
                 if (!page.take(event)) break;
             }
