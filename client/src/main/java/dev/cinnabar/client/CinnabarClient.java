@@ -41,6 +41,7 @@ public final class CinnabarClient implements KeyReader, AutoCloseable {
     private final Failover nodes;
     private final Writer writer;
     private final Reader reader;
+    private final History history;
 
     private CinnabarClient(Builder builder) {
         timeoutNanos = builder.timeout.toNanos();
@@ -48,8 +49,11 @@ public final class CinnabarClient implements KeyReader, AutoCloseable {
         nodes = new Failover(
                 builder.readFrom.isEmpty() ? builder.writeTo : builder.readFrom,
                 builder.readToken == null ? builder.token : builder.readToken);
-        writer = new Writer(transport, new Failover(builder.writeTo, builder.token), session, timeoutNanos);
+        var members = new Failover(builder.writeTo, builder.token);
+        writer = new Writer(transport, members, session, timeoutNanos);
         reader = new Reader(transport, nodes, writer, session, timeoutNanos);
+        history = new History(
+                members.size() == 0 ? reader : new Reader(transport, members, writer, session, timeoutNanos), writer);
     }
 
     /** Starts a client's settings. It needs {@link Builder#readFrom}, {@link Builder#writeTo} or both. */
@@ -169,6 +173,11 @@ public final class CinnabarClient implements KeyReader, AutoCloseable {
             if (e.code() == Code.CONDITION_FAILED) return Optional.empty();
             throw e;
         }
+    }
+
+    /** Reads of the past, diffs and reverts. */
+    public History history() {
+        return history;
     }
 
     /** Watches the prefix from a recent position, which includes all that this client has written or read. */

@@ -87,6 +87,10 @@ final class Json {
         }
     }
 
+    Json object(String name) throws IOException {
+        return field(name, Json.class);
+    }
+
     List<Json> objects(String name) throws IOException {
         List<Json> objects = new ArrayList<>();
         for (Object element : field(name, List.class)) {

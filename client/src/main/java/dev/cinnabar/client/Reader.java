@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Gets and listings, never older than the {@link Session}, which it carries over to a restored database. */
@@ -50,23 +51,35 @@ final class Reader {
     }
 
     Items get(Collection<byte[]> keys, Freshness freshness) {
+        return get(keys, "", freshness);
+    }
+
+    /** {@code parameters} each end in an ampersand. */
+    Items get(Collection<byte[]> keys, String parameters, Freshness freshness) {
         HttpRequest.BodyPublisher body = Protocol.keys(keys);
         Page<Item> page = read(
-                freshness, (node, fresh) -> node.request("/v1/get?" + fresh).POST(body), Protocol::item);
+                freshness,
+                (node, fresh) -> node.request("/v1/get?" + parameters + fresh).POST(body),
+                Protocol::item);
         return Items.of(page.position(), page.items());
     }
 
     /** Every page, as one. */
     <T> Page<T> list(byte[] prefix, boolean values, Freshness freshness, Element<T> element) {
-        String target = "/v1/list?limit=" + PAGE_ITEMS + "&values=" + values + "&";
-        String first = target + Protocol.prefixParameter(Bytes.prefix(prefix)) + "&";
+        String target = "/v1/list?values=" + values + "&" + Protocol.prefixParameter(Bytes.prefix(prefix)) + "&";
+        return pages(target, Integer.MAX_VALUE, freshness, element);
+    }
+
+    /** The first {@code itemsMax} items of any route that has cursors. {@code target} ends where a parameter may follow. */
+    <T> Page<T> pages(String target, int itemsMax, Freshness freshness, Element<T> element) {
+        IntFunction<String> after = items -> target + "limit=" + Math.min(PAGE_ITEMS, itemsMax - items) + "&";
         for (int restarts = nodes.size() + LISTING_RESTARTS; ; restarts--) {
-            Page<T> page = read(freshness, (node, fresh) -> node.request(first + fresh), element);
+            Page<T> page = read(freshness, (node, fresh) -> node.request(after.apply(0) + fresh), element);
             List<T> all = new ArrayList<>(page.items());
             Endpoint node = page.node();
             try {
-                for (String cursor = page.cursor(); cursor != null; cursor = page.cursor()) {
-                    var request = node.request(target + "cursor=" + URLEncoder.encode(cursor, UTF_8));
+                for (String cursor = page.cursor(); cursor != null && all.size() < itemsMax; cursor = page.cursor()) {
+                    var request = node.request(after.apply(all.size()) + "cursor=" + URLEncoder.encode(cursor, UTF_8));
                     page = nextPage(node, request, element);
                     all.addAll(page.items());
                 }

@@ -22,10 +22,15 @@ final class Writer {
     }
 
     Commit commit(Transaction transaction) {
+        return commit(requests(transaction));
+    }
+
+    /** Any write that takes an idempotency key. */
+    Commit commit(Function<Endpoint, HttpRequest.Builder> requests) {
         if (members.size() == 0) {
             throw new IllegalStateException("this client only reads; name the root's members with writeTo");
         }
-        Function<Endpoint, HttpRequest.Builder> requests = requests(transaction);
+
         String idempotencyKey = UUID.randomUUID().toString();
         var inDoubt = new AtomicBoolean();
         try {

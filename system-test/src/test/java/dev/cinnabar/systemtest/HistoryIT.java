@@ -2,12 +2,20 @@ package dev.cinnabar.systemtest;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.cinnabar.client.CinnabarClient;
+import dev.cinnabar.client.CinnabarClientException;
+import dev.cinnabar.client.History;
+import dev.cinnabar.client.Item;
+import dev.cinnabar.client.Position;
+import dev.cinnabar.client.Revision;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Role;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -118,7 +126,9 @@ class HistoryIT {
 
         JsonNode newest = admin.get("/v1/history/at/b?limit=1").json();
         assertThat(newest.findValuesAsText("value")).containsExactly("changed");
-        assertThat(admin.get("/v1/history/at/b?at=" + newest.get("next")).json().findValuesAsText("value"))
+        assertThat(admin.get("/v1/history/at/b?cursor=" + newest.get("cursor").asText())
+                        .json()
+                        .findValuesAsText("value"))
                 .containsExactly("two");
         assertThat(admin.get("/v1/history/at/never").json().get("items")).isEmpty();
     }
@@ -213,6 +223,78 @@ class HistoryIT {
                 .endsWith(",\"value\":\"new\"}\n")
                 .hasLineCount(1);
         assertThat(history.err()).contains("history starts at index " + last);
+    }
+
+    @Test
+    void theJavaClientAsksTheRootAndFollowsCursors() {
+        try (var client = CinnabarClient.builder()
+                .readFrom(proxy.http().url())
+                .writeTo(root.http().url())
+                .token(ADMIN_TOKEN)
+                .timeout(Sandbox.PATIENCE)
+                .build()) {
+            byte[] key = {'j', '/', 0, (byte) 0xff, '%', '?'};
+            // Nine of these do not fit on a page.
+            Position first = client.put(key, filled(0)).position();
+            for (int n = 1; n < 10; n++) client.put(key, filled(n));
+            client.delete(key);
+            Position last = client.put("j/new", "v").position();
+            History history = client.history();
+
+            List<Revision> revisions = history.revisions(key, 10);
+            assertThat(revisions)
+                    .hasSize(10)
+                    .allMatch(revision -> revision.producer().equals("admin"));
+            assertThat(revisions.get(0).isDelete()).isTrue();
+            assertThat(revisions.get(9).item().orElseThrow().value()).isEqualTo(filled(1));
+            assertThat(history.list("j/", first))
+                    .containsExactly(history.get(key, first).orElseThrow());
+            assertThat(history.getAll(List.of("j/new"), first)).isEmpty();
+            assertThat(history.diff("j/", first, last))
+                    .map(one -> List.of(one.versionBefore(), one.versionAfter()))
+                    .containsExactly(List.of(first.index(), 0L), List.of(0L, last.index()));
+
+            assertThat(history.revert("j/", last, first).changed()).isTrue();
+            assertThat(client.list("j/"))
+                    .singleElement()
+                    .extracting(Item::value)
+                    .isEqualTo(filled(0));
+            assertThatThrownBy(() -> history.revert("j/", last, first))
+                    .isInstanceOfSatisfying(
+                            CinnabarClientException.class,
+                            e -> assertThat(e.code()).isEqualTo(CinnabarClientException.Code.CONDITION_FAILED));
+        }
+    }
+
+    @Test
+    void aChunkedValueIsReadComparedAndRevertedLikeAnyOther() {
+        String text =
+                IntStream.range(0, 200_000).mapToObj(n -> "line " + n + "\n").collect(Collectors.joining());
+        long good = admin.put("large/list", text);
+        long bad = admin.put("large/list", text.replace("line 123456\n", "oops\n"));
+
+        JsonNode items = admin.get("/v1/history/large/list").json().get("items");
+        assertThat(items.findValuesAsText("producer")).containsExactly("admin", "admin");
+        assertThat(items.findValues("value")).isEmpty();
+        assertThat(items.get(1).get("size").asInt()).isEqualTo(text.length()).isGreaterThan(Limits.INLINE_BYTES_MAX);
+        int place = text.indexOf("line 123456");
+        assertThat(admin.with("Range", "bytes=" + place + "-" + (place + 10))
+                        .get("/v1/kv/large/list?at=" + good)
+                        .text())
+                .isEqualTo("line 123456");
+        assertThat(output("diff", "" + good, "" + bad))
+                .contains("\n-line 123456\n+oops\n")
+                .hasLineCount(11);
+
+        long reverted = revert(admin, "to=" + good).json().get("index").asLong();
+        assertThat(proxy.http().get("/v1/kv/large/list?min_index=" + reverted).body())
+                .isEqualTo(text.getBytes(UTF_8));
+    }
+
+    private static byte[] filled(int with) {
+        var value = new byte[1_000_000];
+        Arrays.fill(value, (byte) ('a' + with));
+        return value;
     }
 
     private static Http producer(String name) {
