@@ -122,7 +122,11 @@ public final class RelayNode implements Node {
         fleet = proxy.surveyor(this::status);
         fleet.passOnTo(server);
         proxy.start(server::announce, context.onFatal());
-        candidacy.start(proxy.store()::head, proxy::lacksRoom, service::announce);
+        candidacy.start(
+                proxy.store()::head,
+                proxy::lacksRoom,
+                () -> proxy.origin().freshness().delayMillis(),
+                service::announce);
         peer.serve(server::serve);
     }
 

@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -51,12 +52,16 @@ public final class Candidacy implements AutoCloseable {
         state = new SiteMessage.RelayState(Duty.STANDBY, shards, List.of());
     }
 
-    /** A relay that {@code lacksRoom} passes no log on, so it stands as one that has no replica. */
-    public void start(Supplier<@Nullable Head> own, BooleanSupplier lacksRoom, Runnable onChange) {
+    /**
+     * A relay that {@code lacksRoom} passes no log on, so it stands as one that has no replica. So does one whose
+     * replicas are all ahead of its ring, which has {@code delayMillis}.
+     */
+    public void start(
+            Supplier<@Nullable Head> own, BooleanSupplier lacksRoom, LongSupplier delayMillis, Runnable onChange) {
         settledMillis = nowMillis();
         links.connectTo(addresses(site(), Duty.STANDBY));
         Threads.every(timer, PERIOD, "hold the election", () -> {
-            if (decide(own.get(), lacksRoom.getAsBoolean())) onChange.run();
+            if (decide(own.get(), lacksRoom.getAsBoolean(), delayMillis.getAsLong())) onChange.run();
         });
     }
 
@@ -82,7 +87,7 @@ public final class Candidacy implements AutoCloseable {
         Threads.stop(timer);
     }
 
-    private boolean decide(@Nullable Head own, boolean lacksRoom) {
+    private boolean decide(@Nullable Head own, boolean lacksRoom, long delayMillis) {
         // Links to newly learnt relays come first, so that they are waited for.
         Site site = site();
         links.connectTo(addresses(site, state.duty()));
@@ -94,7 +99,8 @@ public final class Candidacy implements AutoCloseable {
                 .map(relay ->
                         new Election.Rival(relay.nodeId(), Site.state(relay).duty()))
                 .toList();
-        Duty duty = election.decide(rivals, watch.anyServes(site.replicas(), own, now) && !lacksRoom, informed, now);
+        Duty duty = election.decide(
+                rivals, watch.anyServes(site.replicas(), own, delayMillis, now) && !lacksRoom, informed, now);
         if (informed) noteReplicas();
         List<SiteMessage.Relay> relays = site.relays().stream()
                 .limit(SiteMessage.RELAYS_MAX)

@@ -2,6 +2,7 @@ package dev.cinnabar.relay.election;
 
 import dev.cinnabar.core.Head;
 import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.ring.Ring;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,8 +21,8 @@ final class ReplicaWatch {
     /** Outlives a connection, or two relays would take turns at believing in one stale replica. */
     private final Map<Long, Claim> claims = new HashMap<>();
 
-    /** Whether one of them has this relay's history, and has lately heard from the root. */
-    boolean anyServes(List<Upstream> replicas, @Nullable Head own, long nowMillis) {
+    /** Whether one of them has this relay's history, is not ahead of its ring, and has lately heard from the root. */
+    boolean anyServes(List<Upstream> replicas, @Nullable Head own, long delayMillis, long nowMillis) {
         if (claims.size() > REPLICAS_MAX) claims.clear();
         boolean serves = false;
         for (Upstream replica : replicas) {
@@ -31,6 +32,7 @@ final class ReplicaWatch {
                     (old, now) -> old.asOfMillis() == now.asOfMillis() ? old : now);
             serves |= replica.head() != null
                     && !replica.divergesFrom(own)
+                    && Ring.delayOf(replica) >= delayMillis
                     && nowMillis - claim.heardMillis() < STALE_MILLIS;
         }
         return serves;

@@ -32,17 +32,22 @@ class ReplicaWatchTest {
 
     @Test
     void aReplicaThatStopsHearingFromTheRootCountsAsNoneUntilItHearsAgain() {
-        assertThat(watch.anyServes(replica(OWN, 7), OWN, 0)).isTrue();
-        assertThat(watch.anyServes(replica(OWN, 7), OWN, 29_999)).isTrue();
-        assertThat(watch.anyServes(List.of(), OWN, 29_999)).isFalse();
-        assertThat(watch.anyServes(replica(OWN, 7), OWN, 30_000)).isFalse();
-        assertThat(watch.anyServes(replica(OWN, 8), OWN, 90_000)).isTrue();
+        assertThat(watch.anyServes(replica(OWN, 7), OWN, 0, 0)).isTrue();
+        assertThat(watch.anyServes(replica(OWN, 7), OWN, 0, 29_999)).isTrue();
+        assertThat(watch.anyServes(List.of(), OWN, 0, 29_999)).isFalse();
+        assertThat(watch.anyServes(replica(OWN, 7), OWN, 0, 30_000)).isFalse();
+        assertThat(watch.anyServes(replica(OWN, 8), OWN, 0, 90_000)).isTrue();
+    }
+
+    @Test
+    void aReplicaAheadOfTheRelaysRingCountsAsNone() {
+        assertThat(watch.anyServes(replica(OWN, 7), OWN, 600, 0)).isFalse();
     }
 
     @Test
     void anEmptyOrDivergedReplicaCountsAsNone() {
-        assertThat(watch.anyServes(replica(null, 7), OWN, 0)).isFalse();
-        assertThat(watch.anyServes(replica(head(new Digest(1, 0, 0, 0)), 7), OWN, 0))
+        assertThat(watch.anyServes(replica(null, 7), OWN, 0, 0)).isFalse();
+        assertThat(watch.anyServes(replica(head(new Digest(1, 0, 0, 0)), 7), OWN, 0, 0))
                 .isFalse();
     }
 }

@@ -107,7 +107,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
         this.links = links;
         this.routes = routes;
         this.membership = membership;
-        pacer = Pacer.of(store, membership.delay(), beforeCommit);
+        pacer = Pacer.of(store, membership.delay(), beforeCommit, context.meters());
         allegiance = new Allegiance(adopted);
         gate = new DiskGate(context.disk());
         choice = new UpstreamChoice(links.self(), allegiance, membership::objection);

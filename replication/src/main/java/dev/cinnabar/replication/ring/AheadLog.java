@@ -55,8 +55,8 @@ final class AheadLog {
 
     private final Store store;
 
-    /** Null while it is empty. */
-    private @Nullable Extent extent;
+    /** Null while it is empty. Metrics read it too. */
+    private volatile @Nullable Extent extent;
 
     AheadLog(Store store) {
         this.store = store;
@@ -82,13 +82,19 @@ final class AheadLog {
     }
 
     long bytes() {
-        return extent == null ? 0 : extent.bytes();
+        Extent held = extent;
+        return held == null ? 0 : held.bytes();
+    }
+
+    long transactions() {
+        Extent held = extent;
+        return held == null ? 0 : held.last() - held.first() + 1;
     }
 
     /** The records must continue {@link #end}. */
     void append(List<LogRecord> records, Consumer<Draft> prepare) {
         Transaction last = records.get(records.size() - 1).transaction();
-        long first = extent == null ? records.get(0).index() : extent.first();
+        long first = records.get(0).index() - transactions();
         var grown = new Extent(first, last.index(), last.timeMillis(), last.logHash(), bytes() + bytes(records));
         write(grown, draft -> {
             prepare.accept(draft);

@@ -9,6 +9,8 @@ import dev.cinnabar.core.rollout.RolloutState;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.state.Change;
 import dev.cinnabar.store.state.Draft;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -39,11 +41,17 @@ final class DelayedPacer implements Pacer {
 
     private volatile @Nullable String problem;
 
-    DelayedPacer(Store store, Delay delay, Consumer<List<Change>> beforeCommit) {
+    DelayedPacer(Store store, Delay delay, Consumer<List<Change>> beforeCommit, MeterRegistry meters) {
         this.store = store;
         this.delay = delay;
         this.beforeCommit = beforeCommit;
         ahead = new AheadLog(store);
+        Gauge.builder("cinnabar.waiting.transactions", ahead::transactions)
+                .description("Transactions that have arrived and are not yet applied")
+                .register(meters);
+        Gauge.builder("cinnabar.waiting.bytes", ahead::bytes)
+                .description("Their size, with large values in full")
+                .register(meters);
         store.addListener((head, records) -> {
             stop = null;
             settledBy = null;

@@ -6,6 +6,7 @@ import dev.cinnabar.core.rollout.RolloutNews;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.state.Change;
 import dev.cinnabar.store.state.Draft;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -13,9 +14,10 @@ import org.jspecify.annotations.Nullable;
 /** Takes the log from a follower into its store: at once, or when it is due. Its methods fail as the store does. */
 public sealed interface Pacer permits PromptPacer, DelayedPacer {
     /** {@code beforeCommit} sees the changes of each write just before readers can. */
-    static Pacer of(Store store, Delay delay, Consumer<List<Change>> beforeCommit) {
-        if (!delay.duration().isZero()) return new DelayedPacer(store, delay, beforeCommit);
-        new AheadLog(store).clear();
+    static Pacer of(Store store, Delay delay, Consumer<List<Change>> beforeCommit, MeterRegistry meters) {
+        if (!delay.duration().isZero()) return new DelayedPacer(store, delay, beforeCommit, meters);
+        // What waited under an earlier --delay comes from the upstream again.
+        if (store.contents().values()) new AheadLog(store).clear();
         return new PromptPacer(store, beforeCommit);
     }
 
