@@ -97,7 +97,7 @@ public final class History {
      */
     public Commit revert(byte[] prefix, Position from, Position to) {
         String target = "/v1/revert?" + span(prefix, from, to) + "database=" + to.database();
-        return writer.commit(member -> member.request(target).POST(HttpRequest.BodyPublishers.noBody()));
+        return writer.commit(0, member -> member.request(target).POST(HttpRequest.BodyPublishers.noBody()));
     }
 
     private static String span(byte[] prefix, Position from, Position to) {

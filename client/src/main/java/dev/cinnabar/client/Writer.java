@@ -22,11 +22,11 @@ final class Writer {
     }
 
     Commit commit(Transaction transaction) {
-        return commit(requests(transaction));
+        return commit(valueBytes(transaction), requests(transaction));
     }
 
-    /** Any write that takes an idempotency key. */
-    Commit commit(Function<Endpoint, HttpRequest.Builder> requests) {
+    /** Any write that takes an idempotency key, and has this many bytes of values to send. */
+    Commit commit(long valueBytes, Function<Endpoint, HttpRequest.Builder> requests) {
         if (members.size() == 0) {
             throw new IllegalStateException("this client only reads; name the root's members with writeTo");
         }
@@ -34,7 +34,7 @@ final class Writer {
         String idempotencyKey = UUID.randomUUID().toString();
         var inDoubt = new AtomicBoolean();
         try {
-            Commit commit = members.call(Deadline.in(timeoutNanos), valueBytes(transaction), (member, deadline) -> {
+            Commit commit = members.call(Deadline.in(timeoutNanos), valueBytes, (member, deadline) -> {
                 var request = requests.apply(member).header("Idempotency-Key", idempotencyKey);
                 try {
                     return transport.exchange(
