@@ -37,9 +37,9 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Random;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -421,11 +421,11 @@ class HistoryModelTest {
         return states.size() - 1L;
     }
 
-    private SortedMap<Key, Held> now() {
+    private NavigableMap<Key, Held> now() {
         return state(head());
     }
 
-    private SortedMap<Key, Held> state(long index) {
+    private NavigableMap<Key, Held> state(long index) {
         return states.get((int) index);
     }
 }

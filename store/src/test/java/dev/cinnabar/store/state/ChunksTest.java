@@ -60,7 +60,7 @@ class ChunksTest {
     /** A value here is five of these, which makes it large. They compress, so the tests write little. */
     private static final List<Chunk> POOL = IntStream.range(0, 12)
             .mapToObj(number -> Chunk.of(
-                    ("chunk %02d".formatted(number)).repeat(27_000 + number).getBytes(UTF_8)))
+                    "chunk %02d".formatted(number).repeat(27_000 + number).getBytes(UTF_8)))
             .toList();
 
     private static final Key KEY = Key.of("a");
