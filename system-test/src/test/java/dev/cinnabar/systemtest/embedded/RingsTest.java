@@ -165,6 +165,25 @@ class RingsTest extends ClusterFixture {
     }
 
     @Test
+    void aReplicaThatHasFallenOffTheLogServesItsOldStateUntilItsCopyIsDue() {
+        root.restart(EmbeddedCluster.root(NO_LOG));
+        hourHasPassed = true;
+        fill(1, "old");
+        Embedded ring = cluster.start("ring", delayed(root.address()));
+        awaitEqualToRoot(ring);
+        ring.stop();
+        hourHasPassed = false;
+        long last = fill(1, "new");
+        soon().until(() -> root.status().logFrom() > last);
+
+        awaitProblem(ring.start(), "is not served before it is due");
+        assertThat(text(ring.get(key(0)))).isEqualTo("old0");
+
+        hourHasPassed = true;
+        awaitEqualToRoot(ring);
+    }
+
+    @Test
     void tooMuchForOneStepWaitsForARelease() {
         hourHasPassed = true;
         Embedded ring = cluster.start("ring", delayed(root.address()));
