@@ -1,6 +1,7 @@
 package dev.cinnabar.core.node;
 
 import dev.cinnabar.core.admin.Administration;
+import dev.cinnabar.core.counts.CountFeed;
 import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.write.Writes;
@@ -17,6 +18,11 @@ public interface Node extends AutoCloseable {
 
     /** Empty on every role but root. */
     default Optional<Administration> administration() {
+        return Optional.empty();
+    }
+
+    /** Empty on every role but root. */
+    default Optional<CountFeed> counts() {
         return Optional.empty();
     }
 

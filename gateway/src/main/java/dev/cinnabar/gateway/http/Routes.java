@@ -59,6 +59,7 @@ final class Routes implements Dialect {
         node.writes().ifPresent(writes -> new WriteEndpoints(writes).routes().forEach(this::add));
         node.writes().ifPresent(writes -> add(new RevertEndpoint(node.reads(), writes).route()));
         new RolloutEndpoints(node).routes().forEach(this::add);
+        node.counts().ifPresent(feed -> new CountEndpoints(feed).routes().forEach(this::add));
         node.administration().ifPresent(root -> {
             new ProducerEndpoints(root.producers()).routes().forEach(this::add);
             new MemberEndpoints(root.members()).routes().forEach(this::add);
