@@ -28,8 +28,8 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
-    <!-- For lmdbjava in tests; the jar has the same in its manifest. -->
-    <argLine>--add-opens java.base/java.nio=ALL-UNNAMED --add-opens java.base/sun.nio.ch=ALL-UNNAMED</argLine>
+    <!-- Tests end before the optimising compiler pays off. The opens are for lmdbjava, as in the jar's manifest. -->
+    <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC --add-opens java.base/java.nio=ALL-UNNAMED --add-opens java.base/sun.nio.ch=ALL-UNNAMED</argLine>
     <netty.version>4.2.21.Final</netty.version>
     <!-- Netty reports failed writes through the pipeline, so its futures are rightly ignored; and
          records hold value bytes as arrays so that they are never copied. Picocli fills in the fields

@@ -53,6 +53,8 @@
           <!-- Two classes at a time, since much of each is waiting. FreePorts gives each fork its own ports. -->
           <forkCount>2</forkCount>
           <systemPropertyVariables>
+            <!-- Nodes that live for seconds would spend half their processor time on the optimising compiler. -->
+            <cinnabar.javaOpts>-XX:TieredStopAtLevel=1</cinnabar.javaOpts>
             <cinnabar.fork>${surefire.forkNumber}</cinnabar.fork>
             <junit.jupiter.execution.timeout.default>10m</junit.jupiter.execution.timeout.default>
           </systemPropertyVariables>

@@ -12,6 +12,8 @@ public final class Launch {
         this.sandbox = sandbox;
         builder = new ProcessBuilder(command);
         builder.environment().keySet().removeIf(name -> name.startsWith("CINNABAR_"));
+        String javaOpts = System.getProperty("cinnabar.javaOpts");
+        if (javaOpts != null) builder.environment().put("CINNABAR_JAVA_OPTS", javaOpts);
     }
 
     public Launch with(String... arguments) {
