@@ -34,8 +34,12 @@ import org.jspecify.annotations.Nullable;
  * @param body null in a request that only reads
  */
 record Exchange(String method, String target, Map<String, String> headers, byte @Nullable [] body) {
-    /** An answer. It is not {@code fromNode} if it lacks the header that every read of a node has. */
-    record Reply(int status, boolean fromNode, byte[] body) {}
+    /**
+     * An answer. It is not {@code fromNode} if it lacks the header that every read of a node has.
+     *
+     * @param retryAfter zero if it names no time
+     */
+    record Reply(int status, boolean fromNode, byte[] body, Duration retryAfter) {}
 
     /** A page's values, at six characters for each byte, and its keys. */
     private static final int REPLY_BYTES_MAX = 7 * Limits.REPLY_BYTES_MAX;
@@ -70,16 +74,18 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
             if (body != null) upload(http, body, patience);
             int status = http.getResponseCode();
             if (status < 0) throw new IOException("it does not speak HTTP");
-            if (status == HttpURLConnection.HTTP_UNAUTHORIZED) return new Reply(status, false, challenge(http));
+            if (status == HttpURLConnection.HTTP_UNAUTHORIZED)
+                return new Reply(status, false, challenge(http), Duration.ZERO);
             try (InputStream in = status < 400 ? http.getInputStream() : http.getErrorStream()) {
                 String database = http.getHeaderField("Cinnabar-Database");
                 if (receiver != null && status == 200 && database != null && in != null) {
                     receiver.receive(database, in);
-                    return new Reply(status, true, new byte[0]);
+                    return new Reply(status, true, new byte[0], Duration.ZERO);
                 }
                 byte[] answer = in == null ? new byte[0] : in.readNBytes(REPLY_BYTES_MAX);
                 if (answer.length < http.getContentLengthLong()) throw new IOException("the answer was cut short");
-                return new Reply(status, http.getHeaderField("Cinnabar-Index") != null, answer);
+                Duration retryAfter = Duration.ofSeconds(Math.max(0, http.getHeaderFieldInt("Retry-After", 0)));
+                return new Reply(status, http.getHeaderField("Cinnabar-Index") != null, answer, retryAfter);
             }
         } catch (IOException e) {
             inBackground(http::disconnect);

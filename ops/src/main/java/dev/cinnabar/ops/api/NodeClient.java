@@ -79,6 +79,14 @@ public final class NodeClient {
         pages(listing, freshness, page -> pages.accept(page.objects("items")));
     }
 
+    /** One key as a listing with values shows it: unlike a read, that tells its deadline. */
+    public Optional<JsonObject> entry(Key key, Freshness freshness) {
+        String listing = "/v1/list?limit=1&values=true&prefix=" + percentEncode(key.bytes()) + "&";
+        return json(Exchange.read(listing + query(freshness))).objects("items").stream()
+                .filter(item -> Arrays.equals(item.bytes("key"), key.bytes()))
+                .findFirst();
+    }
+
     /** Follows cursors. {@code target} ends where one more query parameter may follow. */
     void pages(String target, Freshness freshness, Consumer<JsonObject> pages) {
         Optional<String> next = Optional.of(query(freshness));
@@ -181,14 +189,20 @@ public final class NodeClient {
         while (true) {
             Exchange.Reply reply = request.send(remote, timeout.plus(ANSWER_GRACE));
             if (reply.status() != 503 && reply.status() != 429) return reply;
-            if (!PASSING.contains(failure(request, reply).code()) || !pause(deadlineNanos)) return reply;
+            if (!PASSING.contains(failure(request, reply).code())) return reply;
+            if (!pause(reply.retryAfter(), deadlineNanos)) return reply;
         }
     }
 
-    /** False, at once, if there is no time for another attempt. */
     private static boolean pause(long deadlineNanos) {
-        if (deadlineNanos - System.nanoTime() < RETRY_PAUSE_NANOS) return false;
-        LockSupport.parkNanos(RETRY_PAUSE_NANOS);
+        return pause(Duration.ZERO, deadlineNanos);
+    }
+
+    /** False, at once, if there is no time for another attempt. */
+    private static boolean pause(Duration asked, long deadlineNanos) {
+        long endNanos = System.nanoTime() + Math.max(RETRY_PAUSE_NANOS, asked.toNanos());
+        if (deadlineNanos - endNanos < 0) return false;
+        for (long left; (left = endNanos - System.nanoTime()) > 0; ) LockSupport.parkNanos(left);
         return true;
     }
 
@@ -204,7 +218,9 @@ public final class NodeClient {
         String message = error.flatMap(json -> json.text("message"))
                 .orElse("%s answered HTTP %d, but not as a Cinnabar node does; check --url"
                         .formatted(remote.url(), reply.status()));
-        return new CinnabarException(code, message);
+        return code == ErrorCode.OVER_QUOTA && !reply.retryAfter().isZero()
+                ? CinnabarException.overQuota(message, reply.retryAfter())
+                : new CinnabarException(code, message);
     }
 
     String query(Freshness freshness) {

@@ -48,6 +48,7 @@ class NodeClientTest {
                 String answer = answers.size() == 1 ? answers.element() : answers.remove();
                 if (answer.equals(HANG_UP)) return;
                 byte[] body = answer.substring(4).getBytes(UTF_8);
+                if (answer.startsWith("429")) exchange.getResponseHeaders().add("Retry-After", "600");
                 exchange.sendResponseHeaders(Integer.parseInt(answer.substring(0, 3)), body.length);
                 exchange.getResponseBody().write(body);
             }
@@ -65,6 +66,15 @@ class NodeClientTest {
     void aWriteThatDidNothingIsRepeated() {
         answers.addAll(List.of(error("unavailable"), error("overloaded"), WRITTEN));
         assertThat(client.put(KEY, new byte[1], 0, null, Terms.of(null, null))).isEqualTo(new Written(7, true));
+    }
+
+    @Test
+    void nothingIsSentBeforeRetryAfterAndTheCallerLearnsIt() {
+        answers.addAll(List.of("429 {\"error\":\"over_quota\",\"message\":\"m\"}", WRITTEN));
+        assertThatThrownBy(() -> client.transact(List.of()))
+                .isInstanceOfSatisfying(
+                        CinnabarException.class, e -> assertThat(e.retryAfter()).hasMinutes(10));
+        assertThat(keys).hasSize(1);
     }
 
     @ParameterizedTest
