@@ -20,6 +20,7 @@
     <module>relay</module>
     <module>client</module>
     <module>embedded</module>
+    <module>bridge</module>
     <module>ops</module>
     <module>system-test</module>
     <module>bench</module>
@@ -82,6 +83,11 @@
       <dependency>
         <groupId>dev.cinnabar</groupId>
         <artifactId>cinnabar-client</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.cinnabar</groupId>
+        <artifactId>cinnabar-bridge</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -3,6 +3,7 @@ package dev.cinnabar.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.cinnabar.core.write.PositionMove;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -50,6 +51,19 @@ final class Protocol {
             json.writeEndArray();
             json.writeArrayFieldStart("ops");
             for (Transaction.Op op : transaction.ops) write(op, json);
+            json.writeEndArray();
+        });
+    }
+
+    static HttpRequest.BodyPublisher transaction(List<Transaction.Op> ops, PositionMove move) {
+        return object(json -> {
+            json.writeObjectFieldStart("position");
+            json.writeStringField("name", move.name());
+            json.writeStringField("from", move.from());
+            json.writeStringField("to", move.to());
+            json.writeEndObject();
+            json.writeArrayFieldStart("ops");
+            for (Transaction.Op op : ops) write(op, json);
             json.writeEndArray();
         });
     }

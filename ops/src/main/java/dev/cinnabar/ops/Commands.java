@@ -2,6 +2,8 @@ package dev.cinnabar.ops;
 
 import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.client.BackupCommand;
+import dev.cinnabar.ops.client.BridgeForgetCommand;
+import dev.cinnabar.ops.client.BridgeListCommand;
 import dev.cinnabar.ops.client.ClientsCommand;
 import dev.cinnabar.ops.client.DeleteCommand;
 import dev.cinnabar.ops.client.DiffCommand;
@@ -58,6 +60,8 @@ final class Commands {
             "sync",
             "import",
             "export",
+            "bridge list",
+            "bridge forget",
             "status",
             "clients",
             "wait",
@@ -79,6 +83,33 @@ final class Commands {
 
     Commands(Terminal terminal) {
         this.terminal = terminal;
+    }
+
+    /** The name that a command line begins with: one word, or two if the first is that of a group. */
+    static List<String> nameIn(List<String> words) {
+        boolean two = words.size() > 1 && isGroup(words.get(0)) && !words.get(1).startsWith("-");
+        return words.subList(0, two ? 2 : 1);
+    }
+
+    /** Whether commands of two words begin with this one. */
+    static boolean isGroup(String word) {
+        return NAMES.stream().anyMatch(name -> name.startsWith(word + " "));
+    }
+
+    /** The help of a group, or of a command. */
+    CommandLine about(String name) {
+        if (!isGroup(name)) return named(name);
+        CommandLine group = top();
+        group.getCommandSpec()
+                .usageMessage()
+                .customSynopsis("cinnabar " + name + " COMMAND [ARGUMENTS]")
+                .description(new String[0])
+                .footer("%n`cinnabar " + name + " COMMAND --help` gives a command's flags and an example.");
+        for (String member : NAMES) {
+            if (member.startsWith(name + " "))
+                group.addSubcommand(member.substring(name.length() + 1), prepare(member));
+        }
+        return group;
     }
 
     CommandLine named(String name) {
@@ -129,6 +160,8 @@ final class Commands {
             case "revert" -> new RevertCommand(terminal);
             case "import" -> new ImportCommand(terminal);
             case "export" -> new ExportCommand(terminal);
+            case "bridge list" -> new BridgeListCommand(terminal);
+            case "bridge forget" -> new BridgeForgetCommand(terminal);
             case "status" -> new StatusCommand(terminal);
             case "clients" -> new ClientsCommand(terminal);
             case "producer" -> new ProducerCommand(terminal);

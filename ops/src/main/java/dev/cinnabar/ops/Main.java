@@ -63,13 +63,25 @@ public final class Main {
             System.err.print(commands.overview().getUsageMessage());
             return WRONG_USAGE;
         }
-        List<String> rest = arguments.subList(1, arguments.size());
-        switch (arguments.get(0)) {
+        List<String> words = Commands.nameIn(arguments);
+        String name = String.join(" ", words);
+        List<String> rest = arguments.subList(words.size(), arguments.size());
+        if (Commands.isGroup(name)) {
+            if (!rest.contains("--help") && !rest.contains("-h")) {
+                System.err.print(commands.about(name).getUsageMessage());
+                return WRONG_USAGE;
+            }
+            help(commands.about(name), terminal);
+            return DONE;
+        }
+        switch (name) {
             case "--version", "-V" -> terminal.println("cinnabar " + Release.version());
             case "--help", "-h", "help" ->
-                help(rest.isEmpty() ? commands.overview() : commands.named(rest.get(0)), terminal);
+                help(
+                        rest.isEmpty() ? commands.overview() : commands.about(String.join(" ", Commands.nameIn(rest))),
+                        terminal);
             default -> {
-                CommandLine command = commands.named(arguments.get(0));
+                CommandLine command = commands.named(name);
                 ParseResult parsed = Settings.parse(command, rest, System.getenv(), terminal::complain);
                 if (parsed.isUsageHelpRequested()) help(command, terminal);
                 else command.<Runnable>getCommand().run();

@@ -183,8 +183,9 @@ class CommandsTest {
 
     private CommandSpec parse(Map<String, String> variables, String line) {
         List<String> words = List.of(line.split(" ", -1));
-        CommandLine command = new Commands(new Terminal()).named(words.get(0));
-        return Settings.parse(command, words.subList(1, words.size()), variables, warnings::add)
+        List<String> name = Commands.nameIn(words);
+        CommandLine command = new Commands(new Terminal()).named(String.join(" ", name));
+        return Settings.parse(command, words.subList(name.size(), words.size()), variables, warnings::add)
                 .commandSpec();
     }
 

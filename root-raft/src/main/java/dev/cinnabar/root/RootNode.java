@@ -8,6 +8,7 @@ import dev.cinnabar.core.admin.Backups;
 import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.Features;
 import dev.cinnabar.core.admin.Members;
+import dev.cinnabar.core.admin.Positions;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.admin.Rollout;
 import dev.cinnabar.core.fleet.Fleet;
@@ -175,6 +176,12 @@ public final class RootNode implements Node, Administration {
                 order -> writes.require(Feature.ROLLOUT, "an order to the delayed rings")
                         .thenCompose(enabled -> writes.submit(order)),
                 () -> origin.committedIndex(0));
+    }
+
+    @Override
+    public Positions positions() {
+        return () ->
+                origin.committedIndex(0).thenApply(index -> writes.applier().positions());
     }
 
     @Override

@@ -118,6 +118,11 @@ final class WritePath implements Writes {
 
     @Override
     public CompletableFuture<WriteResult> write(WriteRequest request) {
+        if (request.move() == null) return accept(request);
+        return require(Feature.BRIDGES, "a bridge's position").thenCompose(enabled -> accept(request));
+    }
+
+    private CompletableFuture<WriteResult> accept(WriteRequest request) {
         if (Uploads.isLarge(request)) return uploads.write(request);
         CompletableFuture<WriteResult> result = submitInTurn(request);
         return request.idempotencyKey().isEmpty()

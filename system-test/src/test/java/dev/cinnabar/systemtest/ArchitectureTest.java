@@ -34,7 +34,8 @@ class ArchitectureTest {
             Map.entry("relay", List.of("proxy")),
             Map.entry("client", List.of("core")),
             Map.entry("embedded", List.of("proxy", "client")),
-            Map.entry("ops", List.of("root", "relay")),
+            Map.entry("bridge", List.of("client", "replication")),
+            Map.entry("ops", List.of("bridge", "root", "relay")),
             Map.entry("systemtest", List.of("ops", "embedded")));
 
     private static final JavaClasses PRODUCT = new ClassFileImporter()

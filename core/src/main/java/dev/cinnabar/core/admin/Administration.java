@@ -11,4 +11,6 @@ public interface Administration {
     Features features();
 
     Rollout rollout();
+
+    Positions positions();
 }

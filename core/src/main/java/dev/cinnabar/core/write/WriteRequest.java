@@ -7,6 +7,7 @@ import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.log.Op;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Ops to apply together if every condition holds. The last op on a key wins. An instance is always
@@ -14,11 +15,17 @@ import java.util.Map;
  *
  * @param expiries for the last put on each key that has one. The root turns them into the puts' deadlines
  * @param idempotencyKey names the request among its author's, so that a repeat is not applied again; or empty
+ * @param move of a bridge's position: one more condition, and made even if no op changes anything
  */
 public record WriteRequest(
-        List<Condition> conditions, List<Op> ops, Map<Key, Expiry> expiries, Author author, String idempotencyKey) {
+        List<Condition> conditions,
+        List<Op> ops,
+        Map<Key, Expiry> expiries,
+        Author author,
+        String idempotencyKey,
+        @Nullable PositionMove move) {
     public WriteRequest(List<Condition> conditions, List<Op> ops) {
-        this(conditions, ops, Map.of(), Author.ANYONE, "");
+        this(conditions, ops, Map.of(), Author.ANYONE, "", null);
     }
 
     public WriteRequest {
@@ -44,15 +51,19 @@ public record WriteRequest(
     }
 
     public WriteRequest expiring(Map<Key, Expiry> expiries) {
-        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey);
+        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey, move);
     }
 
     public WriteRequest withOps(List<Op> ops) {
-        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey);
+        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey, move);
     }
 
     public WriteRequest by(Author author, String idempotencyKey) {
-        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey);
+        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey, move);
+    }
+
+    public WriteRequest moving(@Nullable PositionMove move) {
+        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey, move);
     }
 
     /** The bytes of its keys and values. */

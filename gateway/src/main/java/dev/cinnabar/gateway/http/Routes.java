@@ -64,6 +64,9 @@ final class Routes implements Dialect {
             new ProducerEndpoints(root.producers()).routes().forEach(this::add);
             new MemberEndpoints(root.members()).routes().forEach(this::add);
             new FeatureEndpoints(root.features()).routes().forEach(this::add);
+            new PositionEndpoints(root.positions(), node.writes().orElseThrow())
+                    .routes()
+                    .forEach(this::add);
             new BackupEndpoints(root.backups()).routes().forEach(this::add);
         });
     }

@@ -9,6 +9,7 @@ import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.Author;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.Expiry;
+import dev.cinnabar.core.write.PositionMove;
 import dev.cinnabar.core.write.WriteRequest;
 import java.io.IOException;
 import java.io.InputStream;
@@ -24,7 +25,7 @@ public final class Requests {
     /** The one above it is taken: it stands for any version. */
     public static final long VERSION_MAX = Condition.PRESENT - 1;
 
-    private static final List<String> TRANSACTION = List.of("if", "ops");
+    private static final List<String> TRANSACTION = List.of("if", "ops", "position");
     private static final List<String> CONDITION = List.of("key", "key_base64", "version");
     private static final List<String> OP =
             List.of("op", "key", "key_base64", "value", "value_base64", "flags", "ttl", "expires_at");
@@ -39,13 +40,15 @@ public final class Requests {
         return JsonInput.read(body, in -> {
             List<Condition> conditions = List.of();
             List<Op> ops = null;
+            PositionMove move = null;
             var expiries = new HashMap<Key, Expiry>();
             for (var fields = in.object(TRANSACTION); fields.next(); ) {
                 if (fields.name().equals("if")) conditions = list(in, "conditions", Requests::condition);
+                else if (fields.name().equals("position")) move = PositionJson.move(in);
                 else ops = list(in, "ops", element -> op(element, expiries));
             }
             if (ops == null) throw in.invalid("needs \"ops\"");
-            return new WriteRequest(conditions, ops, expiries, Author.ANYONE, "");
+            return new WriteRequest(conditions, ops, expiries, Author.ANYONE, "", move);
         });
     }
 

@@ -105,7 +105,7 @@ final class WriteCalls {
             ops.add(Op.Put.of(key, value, 0, Entry.NO_DEADLINE));
             if (expiry != null) expiries.put(key, expiry);
         });
-        return new WriteRequest(conditions, ops, expiries, author, "");
+        return new WriteRequest(conditions, ops, expiries, author, "", null);
     }
 
     private static List<Condition> conditions(Key key, @Nullable String mode) {

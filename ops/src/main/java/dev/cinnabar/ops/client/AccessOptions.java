@@ -1,5 +1,6 @@
 package dev.cinnabar.ops.client;
 
+import dev.cinnabar.client.BridgeClient;
 import dev.cinnabar.ops.api.Remote;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.secret.CertifiedKey;
@@ -8,7 +9,10 @@ import dev.cinnabar.ops.secret.Token;
 import dev.cinnabar.ops.secret.Trust;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Option;
@@ -54,13 +58,33 @@ final class AccessOptions {
 
     /** For plain HTTP it loads nothing of TLS, which would double the time that a command takes. */
     Remote remote(URI url, CommandLine command) {
+        Token token = token(command);
+        return new Remote(url, token, isSecure(url) ? tls().getSocketFactory() : null);
+    }
+
+    BridgeClient bridgeClient(List<URI> urls, Duration timeout, CommandLine command) {
+        Token token = token(command);
+        return new BridgeClient(
+                urls.stream().map(URI::toString).toList(),
+                token == null ? null : token.reveal(),
+                urls.stream().anyMatch(AccessOptions::isSecure) ? tls() : null,
+                timeout);
+    }
+
+    private static boolean isSecure(URI url) {
+        return "https".equals(url.getScheme());
+    }
+
+    private @Nullable Token token(CommandLine command) {
         if ((certificate == null) != (key == null)) {
             throw new ParameterException(command, "--client-cert and --client-key go together; give both, or neither");
         }
-        Token token = tokenFile == null ? null : Token.in(SecretFile.read("--token-file", tokenFile));
-        if (!"https".equals(url.getScheme())) return new Remote(url, token, null);
+        return tokenFile == null ? null : Token.in(SecretFile.read("--token-file", tokenFile));
+    }
+
+    private SSLContext tls() {
         Trust trust = authorities == null ? Trust.ofSystem() : Trust.in(SecretFile.read("--ca-cert", authorities));
-        return new Remote(url, token, trust.context(own()).getSocketFactory());
+        return trust.context(own());
     }
 
     private @Nullable CertifiedKey own() {

@@ -30,6 +30,11 @@ public final class Token {
         return MessageDigest.isEqual(shown.getBytes(UTF_8), text.getBytes(UTF_8));
     }
 
+    /** For a client that makes its own header. */
+    public String reveal() {
+        return text;
+    }
+
     /** The value of an {@code Authorization} header. */
     public String authorization() {
         return "Bearer " + text;

@@ -10,6 +10,7 @@ import dev.cinnabar.core.StateDigest;
 import dev.cinnabar.core.chunk.ChunkList;
 import dev.cinnabar.core.chunk.ChunkRef;
 import dev.cinnabar.root.producer.Account;
+import dev.cinnabar.root.state.PositionsNote;
 import dev.cinnabar.store.state.Note;
 import dev.cinnabar.store.state.Row;
 import java.io.IOException;
@@ -104,7 +105,8 @@ public final class BackupReader {
     }
 
     private static void requireCarried(Note note) {
+        if (Arrays.equals(note.name(), PositionsNote.NAME)) return;
         byte[] start = Arrays.copyOf(note.name(), Account.NOTES.length);
-        if (!Arrays.equals(start, Account.NOTES)) throw damaged("it has a note that is not a producer's");
+        if (!Arrays.equals(start, Account.NOTES)) throw damaged("it has a note that is not a producer's or a bridge's");
     }
 }

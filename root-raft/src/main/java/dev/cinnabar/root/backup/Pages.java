@@ -6,6 +6,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.chunk.Chunk;
 import dev.cinnabar.root.producer.Account;
+import dev.cinnabar.root.state.PositionsNote;
 import dev.cinnabar.store.state.ChunkScan;
 import dev.cinnabar.store.state.Note;
 import dev.cinnabar.store.state.Row;
@@ -28,6 +29,7 @@ final class Pages implements AutoCloseable {
     private enum Part {
         PREAMBLE,
         START,
+        POSITIONS,
         NOTES,
         CHUNKS,
         ROWS,
@@ -63,7 +65,8 @@ final class Pages implements AutoCloseable {
         if (offset == next.offset()) latest = next;
         return switch (latest.part()) {
             case PREAMBLE -> advance(BackupFormat.preamble(), latest.checksum(), Part.START, null);
-            case START -> advance(start, Part.NOTES, null);
+            case START -> advance(start, Part.POSITIONS, null);
+            case POSITIONS -> positions();
             case NOTES -> notesAfter(latest.after());
             case CHUNKS -> chunksAfter(latest.after());
             case ROWS -> rowsAfter(latest.after());
@@ -76,10 +79,16 @@ final class Pages implements AutoCloseable {
         view.close();
     }
 
+    private byte[] positions() {
+        byte[] note = view.note(PositionsNote.NAME);
+        if (note == null) return notesAfter(null);
+        return advance(new Block.Notes(List.of(new Note(PositionsNote.NAME, note))), Part.NOTES, null);
+    }
+
     private byte[] notesAfter(byte @Nullable [] name) {
         var notes = new ArrayList<Note>();
         long[] bytes = {0};
-        // The only notes that a backup carries. A root works out its others from the keys.
+        // A backup carries only these and the positions. A root works out its other notes from the keys.
         view.scanNotes(Account.NOTES, name, (found, note) -> {
             notes.add(new Note(found, note));
             bytes[0] += found.length + note.length;

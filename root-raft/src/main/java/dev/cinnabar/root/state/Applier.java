@@ -4,6 +4,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.admin.Feature;
+import dev.cinnabar.core.admin.Positions;
 import dev.cinnabar.core.rollout.RolloutState;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.root.producer.Account;
@@ -48,6 +49,7 @@ public final class Applier {
     private volatile Roster roster = Roster.EMPTY;
     private volatile Set<Feature> features = Set.of();
     private volatile RolloutState rollout = RolloutState.INITIAL;
+    private volatile List<Positions.Held> positions = List.of();
     private volatile Consumer<Head> onCrossCheck = unheard -> {};
 
     public Applier(Store store, Listener listener) {
@@ -82,6 +84,11 @@ public final class Applier {
     /** The orders to the delayed rings, as of {@link #position}. */
     public RolloutState rollout() {
         return rollout;
+    }
+
+    /** Those of the bridges, as of {@link #position}. */
+    public List<Positions.Held> positions() {
+        return positions;
     }
 
     /** {@code compare} is given the leader's head of each cross-check, once the store has passed it. */
@@ -129,6 +136,7 @@ public final class Applier {
             roster = execution.roster();
         });
         timetable.committed();
+        if (run.stream().anyMatch(Applier::movesPosition)) loadPositions();
         position = runEnd;
         for (RaftEntry.Batch batch : run) batch.commands().forEach(this::followUp);
         for (int i = 0; i < run.size(); i++) listener.applied(run.get(i).id(), outcomes.get(i));
@@ -167,6 +175,19 @@ public final class Applier {
         }
     }
 
+    private static boolean movesPosition(RaftEntry.Batch batch) {
+        return batch.commands().stream()
+                .anyMatch(command -> command instanceof Command.Write write
+                        && write.request().move() != null);
+    }
+
+    private void loadPositions() {
+        try (View view = store.view()) {
+            positions = List.copyOf(
+                    PositionsNote.decode(view.note(PositionsNote.NAME)).values());
+        }
+    }
+
     private void loadSwitches(View view) {
         features = FeatureNotes.enabledIn(view);
         rollout = RolloutNote.decode(view.note(RolloutNote.NAME));
@@ -181,6 +202,7 @@ public final class Applier {
             view.scanNotes(Account.NOTES, null, (name, bytes) -> accounts.add(Account.fromNote(bytes)));
         }
         roster = new Roster(accounts);
+        loadPositions();
         timetable.load();
     }
 

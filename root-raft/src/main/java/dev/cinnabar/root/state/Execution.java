@@ -72,6 +72,8 @@ final class Execution {
 
     private Outcome write(WriteRequest request) {
         Outcome.Refused refused = Permission.refusal(request, roster);
+        if (refused == null && request.move() != null)
+            refused = PositionsNote.refusal(request.move(), request.author(), draft);
         if (refused != null) return refused;
         // A lack of chunks gets no receipt: a repeat sends them again, and may then succeed.
         Outcome.Refused incomplete = Stagings.refusal(request, draft);
@@ -98,6 +100,11 @@ final class Execution {
         Decision decision = Decision.of(request, now.wallMillis(), draft::entry);
         if (decision instanceof Decision.Refuse refuse)
             return new Outcome.Refused(ErrorCode.CONDITION_FAILED, refuse.reason());
+        if (request.move() != null) {
+            Outcome.Refused overtaken =
+                    PositionsNote.carryOut(request.move(), request.author(), now.wallMillis(), draft);
+            if (overtaken != null) return overtaken;
+        }
         return commit(request.author().name(), ((Decision.Accept) decision).ops());
     }
 

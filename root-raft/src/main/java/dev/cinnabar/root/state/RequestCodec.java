@@ -14,6 +14,7 @@ import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.Author;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.Expiry;
+import dev.cinnabar.core.write.PositionMove;
 import dev.cinnabar.core.write.WriteRequest;
 import java.time.Duration;
 import java.time.Instant;
@@ -29,6 +30,7 @@ final class RequestCodec {
     //              IDEMPOTENCY_KEY u8 | text
     //              TTL u8 | place of an op var | milliseconds var
     //              EXPIRES_AT u8 | place of an op var | milliseconds since 1970 var
+    //              POSITION u8 | name text | whether it is compared u8 | if so, from text | to text
     //   condition  key | version var
     //   op         PUT u8 | key | flags var | deadline var | digest (32) | value bytes
     //              DELETE u8 | key
@@ -37,6 +39,7 @@ final class RequestCodec {
     private static final int IDEMPOTENCY_KEY = 2;
     private static final int TTL = 3;
     private static final int EXPIRES_AT = 4;
+    private static final int POSITION = 5;
     private static final int PUT = 1;
     private static final int DELETE = 2;
     private static final int CHUNKED_PUT = 3;
@@ -45,6 +48,7 @@ final class RequestCodec {
     private static final int CONDITION_FIELD_BYTES_MAX = 12;
     private static final int OP_FIELD_BYTES_MAX = 56;
     private static final int EXPIRY_BYTES_MAX = 12;
+    private static final int POSITION_FIELD_BYTES_MAX = 8;
 
     private RequestCodec() {}
 
@@ -60,6 +64,9 @@ final class RequestCodec {
                 + REQUEST_FIELD_BYTES_MAX
                 + request.author().name().length()
                 + request.idempotencyKey().length()
+                + (request.move() == null
+                        ? 0
+                        : POSITION_FIELD_BYTES_MAX + request.move().bytes())
                 + request.conditions().size() * CONDITION_FIELD_BYTES_MAX
                 + request.ops().size() * OP_FIELD_BYTES_MAX
                 + request.expiries().size() * EXPIRY_BYTES_MAX;
@@ -92,6 +99,7 @@ final class RequestCodec {
     static WriteRequest read(ByteReader in) {
         Author author = Author.ANYONE;
         String idempotencyKey = "";
+        PositionMove move = null;
         var expiryByPlace = new HashMap<Integer, Expiry>();
         for (int left = in.varInt(Integer.MAX_VALUE); left > 0; left--) {
             int kind = in.u8();
@@ -100,6 +108,7 @@ final class RequestCodec {
                 case IDEMPOTENCY_KEY -> idempotencyKey = in.text();
                 case TTL -> expiryByPlace.put(place(in), new Expiry.After(Duration.ofMillis(in.varLong())));
                 case EXPIRES_AT -> expiryByPlace.put(place(in), new Expiry.At(Instant.ofEpochMilli(in.varLong())));
+                case POSITION -> move = new PositionMove(in.text(), in.bool() ? in.text() : null, in.text());
                 default -> throw in.unknown("extension kind", kind);
             }
         }
@@ -110,7 +119,7 @@ final class RequestCodec {
             if (place >= ops.size()) throw in.damaged("an expiry has no op");
             expiries.put(ops.get(place).key(), expiry);
         });
-        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey);
+        return new WriteRequest(conditions, ops, expiries, author, idempotencyKey, move);
     }
 
     static void writeCondition(Condition condition, ByteWriter out) {
@@ -125,9 +134,15 @@ final class RequestCodec {
         boolean signed = !author.equals(Author.ANYONE);
         boolean keyed = !request.idempotencyKey().isEmpty();
         List<Integer> expiring = placesOfExpiries(request);
-        out.varLong((signed ? 1 : 0) + (keyed ? 1 : 0) + (long) expiring.size());
+        PositionMove move = request.move();
+        out.varLong((signed ? 1 : 0) + (move == null ? 0 : 1) + (keyed ? 1 : 0) + (long) expiring.size());
         if (signed) out.u8(AUTHOR).text(author.name()).i64(author.tokenId());
         if (keyed) out.u8(IDEMPOTENCY_KEY).text(request.idempotencyKey());
+        if (move != null) {
+            out.u8(POSITION).text(move.name()).bool(move.from() != null);
+            if (move.from() != null) out.text(move.from());
+            out.text(move.to());
+        }
         for (int place : expiring) {
             Expiry expiry = requireNonNull(
                     request.expiries().get(request.ops().get(place).key()));
