@@ -17,6 +17,7 @@ import dev.cinnabar.core.Role;
 import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.core.log.Op;
+import dev.cinnabar.core.log.StepMark;
 import dev.cinnabar.core.log.Transaction;
 import dev.cinnabar.store.check.Scrub;
 import dev.cinnabar.store.engine.Batch;
@@ -212,6 +213,25 @@ class StoreTest {
         assertThat(target.head()).isEqualTo(store.head());
         assertThat(contents(target)).isEqualTo(contents(store));
         assertThat(target.ledger().historyFrom()).isEqualTo(store.head().index());
+    }
+
+    @Test
+    void aResumedCopyKnowsWhetherItStandsWithinAStep() {
+        Store target = open("b");
+        Copy copy = target.startCopy(store.head());
+        copy.markWhole();
+        LogRecord bad = StepMark.add(commit(store, put("a", "bad")), key -> true);
+        LogRecord revert = commit(store, delete("a"));
+
+        for (LogRecord record : List.of(bad, revert)) {
+            copy.replay(List.of(record));
+            copy.generation().close();
+            close(target);
+            target = open("b");
+            copy = target.resumeCopy();
+            assertThat(copy.isMidStep()).isEqualTo(record.index() == bad.index());
+        }
+        target.finishCopy(copy);
     }
 
     @Test

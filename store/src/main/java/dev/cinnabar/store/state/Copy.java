@@ -1,5 +1,7 @@
 package dev.cinnabar.store.state;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
@@ -28,6 +30,9 @@ public final class Copy {
     public static final String FOR_ROWS = "copy/rows";
     /** Holds chunks until the next records have been replayed. */
     public static final String FOR_RECORDS = "copy/records";
+
+    /** An empty note, there while the last record that was replayed is within a step. A copy has no log to tell. */
+    private static final byte[] MID_STEP = "copy/mid-step".getBytes(UTF_8);
 
     /** At most about this much of a copy is in the page cache, or is lost to a power cut. */
     private static final long UNSYNCED_BYTES_MAX = 16 << 20;
@@ -69,6 +74,7 @@ public final class Copy {
         var copy =
                 new Copy(generation, contents, ledger.head(), ledger.chunks(), last.length == 0 ? null : Key.of(last));
         copy.whole = last.length == 0;
+        copy.midStep = copy.draft().note(MID_STEP) != null;
         return copy;
     }
 
@@ -161,11 +167,14 @@ public final class Copy {
         Draft draft = draft();
         for (LogRecord record : records) draft.replay(record, this::hasReached);
         draft.chunks().release(FOR_RECORDS);
+        boolean endsMidStep = records.isEmpty() ? midStep : StepMark.goesOn(records.get(records.size() - 1));
+        if (endsMidStep) draft.note(MID_STEP, new byte[0]);
+        else if (midStep) draft.removeNote(MID_STEP);
         write(draft, records.stream().mapToLong(record -> record.bytes().length).sum());
-        if (!records.isEmpty()) midStep = StepMark.goesOn(records.get(records.size() - 1));
+        midStep = endsMidStep;
     }
 
-    /** Whether the last record that this process replayed is within a step. */
+    /** Whether the last record that was replayed is within a step, so that this state must not be served. */
     public boolean isMidStep() {
         return midStep;
     }
