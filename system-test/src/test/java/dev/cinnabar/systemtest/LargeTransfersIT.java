@@ -16,6 +16,7 @@ import dev.cinnabar.embedded.EmbeddedProxy;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Map;
@@ -64,6 +65,22 @@ class LargeTransfersIT {
                 .run()
                 .succeeded();
         assertSame(root.http().get("/v1/kv/imported").body(), VALUE);
+    }
+
+    @Test
+    void aValueThatIsTooLongAsJsonTextIsStillSynced() throws IOException {
+        var zeros = new byte[12 << 20];
+        proxy.awaitIndex(root.http()
+                .send("PUT", "/v1/kv/sparse/image", zeros)
+                .json()
+                .get("index")
+                .asLong());
+        assertThat(proxy.http().get("/v1/list?prefix=sparse/&values=true").status())
+                .isEqualTo(413);
+
+        proxy.ask("sync", "sparse/", "synced", "--once").succeeded();
+
+        assertSame(Files.readAllBytes(sandbox.path("synced/image")), zeros);
     }
 
     @Test

@@ -23,7 +23,7 @@ final class ReadEndpoints {
     static final List<String> PARAMETERS =
             Stream.concat(Freshness.PARAMETERS.stream(), Stream.of("at")).toList();
     static final List<String> LIST_PARAMETERS = Stream.concat(
-                    Stream.of("prefix", "prefix_base64", "limit", "cursor", "values"), PARAMETERS.stream())
+                    Stream.of("prefix", "prefix_base64", "limit", "cursor", "values", "base64"), PARAMETERS.stream())
             .toList();
 
     private static final int PAGE_ITEMS_DEFAULT = 1000;
@@ -73,6 +73,7 @@ final class ReadEndpoints {
         int limit = (int) query.number("limit", 1, Limits.READ_KEYS_MAX, PAGE_ITEMS_DEFAULT);
 
         var wanted = new ListRequest(prefix, limit, query.cursor(), query.flag("values"));
+        boolean base64 = query.flag("base64");
         var freshness = Freshness.of(query);
         Long at = query.index("at");
         CompletableFuture<Page> listed = at == null
@@ -86,7 +87,7 @@ final class ReadEndpoints {
                         "this cursor's listing shows index " + page.index()
                                 + ", which is before min_index; list again");
             }
-            return Response.json(Answers.expectedBytes(page), out -> Answers.write(page, out))
+            return Response.json(Answers.expectedBytes(page), out -> Answers.write(page, base64, out))
                     .at(page.database(), page.index())
                     .serving(page.items().size());
         });

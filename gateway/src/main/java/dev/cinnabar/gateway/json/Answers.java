@@ -90,7 +90,8 @@ public final class Answers {
         return bytes;
     }
 
-    public static void write(Page page, OutputStream out) throws IOException {
+    /** With {@code base64}, values that are text go as base64 too. */
+    public static void write(Page page, boolean base64, OutputStream out) throws IOException {
         object(out, json -> {
             json.writeNumberField("index", page.index());
             json.writeArrayFieldStart("items");
@@ -103,7 +104,8 @@ public final class Answers {
                 if (item.value() != null) {
                     json.writeNumberField(
                             "flags", Integer.toUnsignedLong(item.entry().flags()));
-                    bytesField(json, "value", item.value());
+                    if (base64) json.writeBinaryField("value_base64", item.value());
+                    else bytesField(json, "value", item.value());
                 }
                 json.writeEndObject();
             }

@@ -17,6 +17,7 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -76,22 +77,37 @@ public final class NodeClient {
     public void list(byte[] prefix, boolean values, Freshness freshness, Consumer<List<JsonObject>> pages) {
         String listing =
                 "/v1/list?limit=" + PAGE_ITEMS + "&values=" + values + "&prefix=" + percentEncode(prefix) + "&";
-        pages(listing, freshness, page -> pages.accept(page.objects("items")));
+        pages(listing, freshness, this::listingPage, page -> pages.accept(page.objects("items")));
     }
 
     /** One key as a listing with values shows it: unlike a read, that tells its deadline. */
     public Optional<JsonObject> entry(Key key, Freshness freshness) {
         String listing = "/v1/list?limit=1&values=true&prefix=" + percentEncode(key.bytes()) + "&";
-        return json(Exchange.read(listing + query(freshness))).objects("items").stream()
+        return listingPage(listing + query(freshness)).objects("items").stream()
                 .filter(item -> Arrays.equals(item.bytes("key"), key.bytes()))
                 .findFirst();
     }
 
     /** Follows cursors. {@code target} ends where one more query parameter may follow. */
     void pages(String target, Freshness freshness, Consumer<JsonObject> pages) {
+        pages(target, freshness, page -> json(Exchange.read(page)), pages);
+    }
+
+    /** As text, a value that is mostly zero bytes takes six times its size, which may be more than the node can send. */
+    private JsonObject listingPage(String target) {
+        try {
+            return json(Exchange.read(target));
+        } catch (CinnabarException e) {
+            if (e.code() != ErrorCode.TOO_LARGE) throw e;
+            return json(Exchange.read(target + "&base64=true"));
+        }
+    }
+
+    private void pages(
+            String target, Freshness freshness, Function<String, JsonObject> fetch, Consumer<JsonObject> pages) {
         Optional<String> next = Optional.of(query(freshness));
         while (next.isPresent()) {
-            JsonObject page = json(Exchange.read(target + next.get()));
+            JsonObject page = fetch.apply(target + next.get());
             pages.accept(page);
             next = page.text("cursor").map(cursor -> "cursor=" + percentEncode(cursor.getBytes(UTF_8)));
         }
