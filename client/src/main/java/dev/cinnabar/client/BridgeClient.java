@@ -3,10 +3,12 @@ package dev.cinnabar.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.PositionMove;
+import java.io.IOException;
 import java.net.URLEncoder;
 import java.net.http.HttpRequest;
 import java.time.Duration;
@@ -63,6 +65,31 @@ public final class BridgeClient {
                     for (Json item : page.objects("items")) keys.add(Key.of(item.bytes("key")));
                     return new Keys(keys, page.has("cursor") ? page.text("cursor") : null);
                 });
+    }
+
+    /** The one that the root holds. */
+    public DatabaseId database() {
+        return get(
+                "/v1/list?limit=1",
+                (database, page) ->
+                        DatabaseId.parse(database).orElseThrow(() -> new IOException("the answer names no database")));
+    }
+
+    /** Sends an encoded offer, and returns where the mirror then stands. It may be sent more than once. */
+    public byte[] offerToMirror(byte[] offer) {
+        HttpRequest.BodyPublisher body = HttpRequest.BodyPublishers.ofByteArray(offer);
+        try {
+            return members.call(
+                    Deadline.in(timeoutNanos),
+                    offer.length,
+                    (member, attempt) -> transport.exchange(
+                            member,
+                            member.request("/v1/mirror").POST(body),
+                            attempt,
+                            (database, answer) -> answer.bytes("standing")));
+        } catch (Failure failure) {
+            throw failure.toException();
+        }
     }
 
     private <T> T get(String target, Transport.Decoder<T> decoder) {

@@ -2,6 +2,7 @@ package dev.cinnabar.ops;
 
 import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.client.BackupCommand;
+import dev.cinnabar.ops.client.BridgeClusterCommand;
 import dev.cinnabar.ops.client.BridgeForgetCommand;
 import dev.cinnabar.ops.client.BridgeListCommand;
 import dev.cinnabar.ops.client.ClientsCommand;
@@ -15,6 +16,7 @@ import dev.cinnabar.ops.client.ImportCommand;
 import dev.cinnabar.ops.client.ListCommand;
 import dev.cinnabar.ops.client.MemberCommand;
 import dev.cinnabar.ops.client.ProducerCommand;
+import dev.cinnabar.ops.client.PromoteCommand;
 import dev.cinnabar.ops.client.PutCommand;
 import dev.cinnabar.ops.client.RevertCommand;
 import dev.cinnabar.ops.client.RolloutCommand;
@@ -60,8 +62,10 @@ final class Commands {
             "sync",
             "import",
             "export",
+            "bridge cluster",
             "bridge list",
             "bridge forget",
+            "promote",
             "status",
             "clients",
             "wait",
@@ -160,6 +164,8 @@ final class Commands {
             case "revert" -> new RevertCommand(terminal);
             case "import" -> new ImportCommand(terminal);
             case "export" -> new ExportCommand(terminal);
+            case "bridge cluster" -> new BridgeClusterCommand();
+            case "promote" -> new PromoteCommand(terminal);
             case "bridge list" -> new BridgeListCommand(terminal);
             case "bridge forget" -> new BridgeForgetCommand(terminal);
             case "status" -> new StatusCommand(terminal);

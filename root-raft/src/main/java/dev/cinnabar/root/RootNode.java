@@ -8,6 +8,7 @@ import dev.cinnabar.core.admin.Backups;
 import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.Features;
 import dev.cinnabar.core.admin.Members;
+import dev.cinnabar.core.admin.Mirroring;
 import dev.cinnabar.core.admin.Positions;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.admin.Rollout;
@@ -22,6 +23,8 @@ import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.root.backup.RootBackups;
 import dev.cinnabar.root.members.RootMembers;
+import dev.cinnabar.root.mirror.MirrorOrigin;
+import dev.cinnabar.root.mirror.RootMirroring;
 import dev.cinnabar.root.raft.Group;
 import dev.cinnabar.root.raft.Leader;
 import dev.cinnabar.root.raft.Member;
@@ -55,6 +58,8 @@ public final class RootNode implements Node, Administration {
     private final RootBackups backups;
     private final Member member;
     private final RootOrigin origin;
+    private final MirrorOrigin served;
+    private final RootMirroring mirroring;
     private final RootMembers members;
     private final AtomicBoolean closed = new AtomicBoolean();
     private final CrossCheck crossCheck;
@@ -75,6 +80,9 @@ public final class RootNode implements Node, Administration {
         Applier applier = writes.applier();
         member = new Member(context, data, store, applier, writes::now, group, snapshots, timer);
         origin = new RootOrigin(store, member::catchUp, applier::rollout, new Newcomer(data, store)::caughtUp, timer);
+        served = new MirrorOrigin(origin, store, applier);
+        mirroring = new RootMirroring(
+                store, applier, served, () -> origin.committedIndex(0), writes::require, writes::submit);
         backups = new RootBackups(store, origin, timer);
         members = new RootMembers(context, member, store, () -> notReady() == null, applier::features, timer);
         members.colleagues().answerWith(() -> Optional.ofNullable(fleet));
@@ -121,7 +129,7 @@ public final class RootNode implements Node, Administration {
             store = new Store(data, context.memoryBytes());
             node = new RootNode(context, data, store, settings, group, snapshots);
             node.join(raft);
-            node.serve(new ReplicaService(context, data, store, retention, node.origin, peer));
+            node.serve(new ReplicaService(context, data, store, retention, node.served, peer));
             return node;
         } catch (RuntimeException e) {
             if (node != null) {
@@ -185,6 +193,11 @@ public final class RootNode implements Node, Administration {
     }
 
     @Override
+    public Mirroring mirroring() {
+        return mirroring;
+    }
+
+    @Override
     public Fleet fleet() {
         return requireNonNull(fleet);
     }
@@ -197,9 +210,11 @@ public final class RootNode implements Node, Administration {
         details.put("term", member.term());
         if (leader != null && !leader.address().equals(Group.NO_ADDRESS))
             details.put("leader_address", leader.address().toString());
+        mirroring.describe(details);
         String problem = crossCheck.problem();
         if (problem == null) problem = member.room().problem();
         if (problem == null) problem = member.trouble();
+        if (problem == null) problem = mirroring.problem();
         return requireNonNull(replica).status(null, notReady(), problem, details);
     }
 
@@ -208,6 +223,7 @@ public final class RootNode implements Node, Administration {
         if (closed.getAndSet(true)) return;
         members.resign();
         boolean quiet = writes.close();
+        quiet &= mirroring.stop();
         backups.close();
         origin.close();
         ReplicaService service = replica;
@@ -227,6 +243,7 @@ public final class RootNode implements Node, Administration {
         });
         Threads.every(timer, TICK, "confirm the leader", origin::refresh);
         Threads.every(timer, TICK, "take a Raft snapshot", member::snapshotIfDue);
+        Threads.every(timer, TICK, "answer the readers of a mirror", served::review);
         members.start();
         // Only a long replay outlasts this wait, and the status tells of that.
         if (member.membership().isAlone())
@@ -236,6 +253,11 @@ public final class RootNode implements Node, Administration {
     private void serve(ReplicaService service) {
         replica = service;
         origin.onOrder(service::announce);
+        writes.applier()
+                .onMirrorMove(() -> timer.execute(() -> {
+                    served.review();
+                    service.announce();
+                }));
         Surveyor surveyor = service.surveyor(this::status);
         surveyor.passOnTo(members.colleagues());
         fleet = surveyor;
@@ -254,7 +276,9 @@ public final class RootNode implements Node, Administration {
         if (exclusion != null) return exclusion;
         if (member.leader() == null)
             return "no Raft leader is known; most of the root's members must be up and reach each other";
-        return origin.freshness().asOfMillis() == 0 ? "this member is catching up with the leader" : null;
+        return origin.freshness().asOfMillis() == 0
+                ? "this member is catching up with the leader"
+                : mirroring.notReady();
     }
 
     private static void gauge(String name, String description, Supplier<Number> value, NodeContext context) {

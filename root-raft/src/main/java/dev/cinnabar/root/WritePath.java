@@ -25,7 +25,9 @@ import dev.cinnabar.root.raft.Leader;
 import dev.cinnabar.root.raft.Member;
 import dev.cinnabar.root.state.Applier;
 import dev.cinnabar.root.state.Command;
+import dev.cinnabar.root.state.MirrorState;
 import dev.cinnabar.root.state.Moment;
+import dev.cinnabar.root.state.Outcome;
 import dev.cinnabar.root.upload.Uploads;
 import dev.cinnabar.root.usage.Bookkeeper;
 import dev.cinnabar.root.write.Batcher;
@@ -118,6 +120,8 @@ final class WritePath implements Writes {
 
     @Override
     public CompletableFuture<WriteResult> write(WriteRequest request) {
+        Outcome.Refused mirrored = MirrorState.refusal(applier.mirror());
+        if (mirrored != null) return failedFuture(new CinnabarException(mirrored.code(), mirrored.reason()));
         if (request.move() == null) return accept(request);
         return require(Feature.BRIDGES, "a bridge's position").thenCompose(enabled -> accept(request));
     }

@@ -37,7 +37,7 @@ public final class Store implements AutoCloseable {
     /** Hears of every new head, in order, on the writing thread, so it must not block. */
     @FunctionalInterface
     public interface Listener {
-        /** {@code records} are the transactions that led here; none if the whole state was replaced. */
+        /** {@code records} are the transactions that led here; none if the whole state was replaced, or a copy has grown. */
         void advanced(Head head, List<LogRecord> records);
     }
 
@@ -51,6 +51,7 @@ public final class Store implements AutoCloseable {
     private final RecentHeads recent = new RecentHeads();
     private volatile @Nullable View current;
     private volatile boolean withheld;
+    private volatile boolean unfinished;
     private long serial;
     private boolean closed;
 
@@ -121,8 +122,18 @@ public final class Store implements AutoCloseable {
         this.withheld = withheld;
     }
 
-    /** Also true of a state with silent damage. */
+    /** Withholds a state that is as it should be on this node, but is not yet all of its database. */
+    public void setUnfinished(boolean unfinished) {
+        this.unfinished = unfinished;
+    }
+
+    /** For any reason. */
     public boolean isWithheld() {
+        return unfinished || isUnsound();
+    }
+
+    /** Whether it is withheld for this node's own lack, or has silent damage. */
+    public boolean isUnsound() {
         Damage damage = damage();
         return withheld || (damage != null && damage.silent());
     }
@@ -153,7 +164,7 @@ public final class Store implements AutoCloseable {
                 Ledger ledger = draft.writeTo(base.generation());
                 draft.heads().forEach(recent::add);
                 advance(base, ledger, draft.changes());
-                if (!draft.records().isEmpty())
+                if (!ledger.head().equals(base.head()))
                     listeners.forEach(listener -> listener.advanced(ledger.head(), draft.records()));
             }
         });

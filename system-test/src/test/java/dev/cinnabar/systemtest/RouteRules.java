@@ -62,6 +62,8 @@ final class RouteRules {
             entry("POST /v1/members/transfer-leader", Rule.ADMIN),
             entry("POST /v1/counts/next", Rule.ADMIN),
             entry("POST /v1/counts/ack", Rule.ADMIN),
+            entry("POST /v1/mirror", Rule.ADMIN),
+            entry("POST /v1/promote", Rule.ADMIN),
             entry("POST /v1/backup", Rule.ADMIN),
             entry("GET /v1/backup/{lease}", Rule.ADMIN),
             entry("DELETE /v1/backup/{lease}", Rule.ADMIN));

@@ -7,7 +7,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Failures in a row: each is waited out for longer, and the log hears of them twice a minute. */
-final class Outage {
+public final class Outage {
     private static final Logger LOG = LoggerFactory.getLogger(Outage.class);
     private static final long FIRST_PAUSE_MILLIS = 50;
     private static final long PAUSE_MILLIS_MAX = 2000;
@@ -16,7 +16,7 @@ final class Outage {
     private long pauseMillis = FIRST_PAUSE_MILLIS;
     private long reminderNanos = System.nanoTime();
 
-    void waitOut(String what, Exception failure) {
+    public void waitOut(String what, Exception failure) {
         if (!Thread.currentThread().isInterrupted() && System.nanoTime() - reminderNanos >= 0) {
             LOG.warn("{}, and will try again: {}", what, CinnabarException.describe(failure));
             reminderNanos = System.nanoTime() + REMINDER_NANOS;

@@ -4,11 +4,11 @@ import java.time.Duration;
 import java.util.concurrent.CancellationException;
 
 /** The one way in which a bridge waits, so that interrupting its thread stops it. */
-final class Pause {
+public final class Pause {
     private Pause() {}
 
     /** Throws {@link CancellationException} if the thread is interrupted. */
-    static void of(Duration time) {
+    public static void of(Duration time) {
         try {
             Thread.sleep(time.toMillis());
         } catch (InterruptedException e) {

@@ -12,5 +12,7 @@ public interface Administration {
 
     Rollout rollout();
 
+    Mirroring mirroring();
+
     Positions positions();
 }

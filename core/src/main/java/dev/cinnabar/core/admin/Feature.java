@@ -12,6 +12,7 @@ public enum Feature {
     CROSS_CHECK(2, false, "members compare their log hash and state digest with the leader's every few seconds"),
     LARGE_VALUES(3, true, "values past 1 MiB, which are stored and sent as chunks"),
     BRIDGES(3, true, "the positions of bridges, which move with their writes"),
+    MIRROR(3, true, "being the mirror of another root, with the same log"),
     ROLLOUT(3, true, "orders to hold, resume or release the delayed rings");
 
     /** The peer protocol of the release that brought it. */

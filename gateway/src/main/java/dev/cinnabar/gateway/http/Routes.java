@@ -67,6 +67,7 @@ final class Routes implements Dialect {
             new PositionEndpoints(root.positions(), node.writes().orElseThrow())
                     .routes()
                     .forEach(this::add);
+            new MirrorEndpoints(root.mirroring()).routes().forEach(this::add);
             new BackupEndpoints(root.backups()).routes().forEach(this::add);
         });
     }

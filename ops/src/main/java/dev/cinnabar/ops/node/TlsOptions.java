@@ -15,7 +15,7 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** A node's certificate. */
-final class TlsOptions {
+public final class TlsOptions {
     static final String FLAGS = "--tls-cert, --tls-key and --tls-ca";
 
     @Spec(Spec.Target.MIXEE)
@@ -58,8 +58,7 @@ final class TlsOptions {
         return given > 0;
     }
 
-    @Nullable
-    Tls load(Secrets secrets) {
+    public @Nullable Tls load(Secrets secrets) {
         return areGiven()
                 ? secrets.tls(requireNonNull(certificate), requireNonNull(key), requireNonNull(authorities))
                 : null;

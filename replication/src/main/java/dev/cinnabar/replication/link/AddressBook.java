@@ -16,6 +16,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,7 +32,7 @@ public final class AddressBook {
     private static final int HOSTS_MAX = 256;
     private static final Logger LOG = LoggerFactory.getLogger(AddressBook.class);
 
-    private final Path file;
+    private final @Nullable Path file;
     private final NavigableMap<String, String> facts = new TreeMap<>();
 
     /** The relays are forgotten if an address has left {@code configured}: the node may have been moved to another site. */
@@ -44,6 +45,16 @@ public final class AddressBook {
         }
         if (!configured.containsAll(addresses(CONFIGURED))) facts.remove(RELAYS);
         set(CONFIGURED, join(configured));
+    }
+
+    private AddressBook(List<Address.Tcp> configured) {
+        file = null;
+        facts.put(CONFIGURED, join(configured));
+    }
+
+    /** For a process without a data directory, which remembers only while it runs. */
+    public static AddressBook inMemory(List<Address.Tcp> configured) {
+        return new AddressBook(configured);
     }
 
     /** Asks DNS, and falls back on the last address that worked. Blocks. */
@@ -98,6 +109,7 @@ public final class AddressBook {
     private synchronized void set(String name, String value) {
         if (value.equals(get(name))) return;
         facts.put(name, value);
+        if (file == null) return;
         try {
             Facts.write(file, facts);
         } catch (IOException e) {

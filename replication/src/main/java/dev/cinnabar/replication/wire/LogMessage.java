@@ -172,7 +172,7 @@ public sealed interface LogMessage extends Message {
             });
         }
 
-        static Rows read(ByteReader in) {
+        public static Rows read(ByteReader in) {
             return new Rows(
                     Head.read(in),
                     in.bool(),

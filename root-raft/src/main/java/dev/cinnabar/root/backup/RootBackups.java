@@ -58,6 +58,7 @@ public final class RootBackups implements Backups, AutoCloseable {
     }
 
     private Lease pin() {
+        if (store.isWithheld()) throw Store.noState();
         View view = store.view();
         Head head = view.head();
         String id = leases.grant(new Pages(view, System.currentTimeMillis(), PAGE_BYTES), System.nanoTime());

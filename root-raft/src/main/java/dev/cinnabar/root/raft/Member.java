@@ -11,7 +11,6 @@ import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.core.Head;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.root.log.RaftLog;
@@ -52,7 +51,7 @@ public final class Member {
     private static final long STOP_SECONDS = 30;
     private static final Logger LOG = LoggerFactory.getLogger(Member.class);
 
-    private final Store store;
+    private final Applier applier;
     private final RaftFiles files;
     private final RaftLog log;
     private final VoteFile vote;
@@ -86,7 +85,7 @@ public final class Member {
             SnapshotPolicy policy,
             ScheduledExecutorService timer) {
 
-        this.store = store;
+        this.applier = applier;
         onFatal = context.onFatal();
         files = RaftFiles.open(data, group, store, applier);
         PeerId self = Group.peerId(group.self());
@@ -235,8 +234,7 @@ public final class Member {
     }
 
     private @Nullable DatabaseId database() {
-        Head head = store.head();
-        return head == null ? null : head.database();
+        return applier.founded();
     }
 
     /** The first failure ends the process; or the start, which reports it instead. */

@@ -59,7 +59,7 @@ public final class Membership {
 
     /** Whether it was started empty to be added, and so has no history but what a leader has sent it. */
     public boolean isNewcomer() {
-        return group.founders().isEmpty() && store.isWithheld() && store.damage() == null;
+        return group.founders().isEmpty() && store.isUnsound() && store.damage() == null;
     }
 
     /** Why this root takes no part, if it takes none. */
@@ -101,14 +101,14 @@ public final class Membership {
      */
     boolean mayStand() {
         if (!nameplate.address().equals(group.self())) return false;
-        return group.beginsAlone() || !store.isWithheld() || refresh().size() > 1;
+        return group.beginsAlone() || !store.isUnsound() || refresh().size() > 1;
     }
 
     /** Once JRaft has read its log: refuses another address than the directory's, unless a sole member is moving to it. */
     void takeUp() {
         List<Address.Tcp> logged = refresh();
         boolean sole = nameplate.isAllOf(logged);
-        if (nameplate.address().equals(group.self()) && (!sole || isAlone() || store.isWithheld())) {
+        if (nameplate.address().equals(group.self()) && (!sole || isAlone() || store.isUnsound())) {
             if (!group.founders().isEmpty() && !group.beginsAlone() && !logged.equals(group.founders())) {
                 LOG.info("the members are {} by now; --cluster only says how a root begins", logged);
             }

@@ -1,12 +1,15 @@
 package dev.cinnabar.root.state;
 
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.Positions;
 import dev.cinnabar.core.rollout.RolloutState;
 import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.replication.mirror.Move;
+import dev.cinnabar.replication.mirror.Phase;
 import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.producer.Roster;
 import dev.cinnabar.root.usage.Tallies;
@@ -18,6 +21,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Applies committed Raft entries to the store, each exactly once: the position of the last is
@@ -50,6 +54,9 @@ public final class Applier {
     private volatile Set<Feature> features = Set.of();
     private volatile RolloutState rollout = RolloutState.INITIAL;
     private volatile List<Positions.Held> positions = List.of();
+    private volatile @Nullable MirrorState mirror;
+    private volatile @Nullable DatabaseId founded;
+    private volatile Runnable onMirrorMove = () -> {};
     private volatile Consumer<Head> onCrossCheck = unheard -> {};
 
     public Applier(Store store, Listener listener) {
@@ -91,6 +98,21 @@ public final class Applier {
         return positions;
     }
 
+    /** Null on a root that has never been a mirror. */
+    public @Nullable MirrorState mirror() {
+        return mirror;
+    }
+
+    /** The database that the Raft group began with, which a mirror has since exchanged; null before there is one. */
+    public @Nullable DatabaseId founded() {
+        return founded;
+    }
+
+    /** {@code action} runs whenever {@link #mirror} may have changed, and must not block. */
+    public void onMirrorMove(Runnable action) {
+        onMirrorMove = action;
+    }
+
     /** {@code compare} is given the leader's head of each cross-check, once the store has passed it. */
     public void onCrossCheck(Consumer<Head> compare) {
         onCrossCheck = compare;
@@ -120,7 +142,7 @@ public final class Applier {
         if (!(entry instanceof RaftEntry.Batch batch)) return;
         run.add(batch);
         runEnd = at;
-        if (runBytes >= RUN_BYTES_MAX) flush();
+        if (runBytes >= RUN_BYTES_MAX || batch.commands().stream().anyMatch(Applier::endsRun)) flush();
     }
 
     /** Writes all that was added, in one atomic write. */
@@ -129,7 +151,7 @@ public final class Applier {
         if (store.head() == null) throw mismatch("it holds writes, but no database was created");
         var outcomes = new ArrayList<List<Outcome>>(run.size());
         store.commit(draft -> {
-            var execution = new Execution(draft, roster, timetable);
+            var execution = new Execution(draft, roster, timetable, mirror);
             for (RaftEntry.Batch batch : run) outcomes.add(execution.run(batch));
             tallies.count(draft);
             draft.note(POSITION_NOTE, runEnd.encode());
@@ -139,6 +161,7 @@ public final class Applier {
         if (run.stream().anyMatch(Applier::movesPosition)) loadPositions();
         position = runEnd;
         for (RaftEntry.Batch batch : run) batch.commands().forEach(this::followUp);
+        if (run.stream().anyMatch(Applier::movesMirror)) loadMirror();
         for (int i = 0; i < run.size(); i++) listener.applied(run.get(i).id(), outcomes.get(i));
         run.clear();
         runBytes = 0;
@@ -161,6 +184,9 @@ public final class Applier {
     public boolean restore(Position at, Path checkpoint) {
         if (position.index() >= at.index()) return false;
         pieces.clear();
+        // The checkpoint may hold a part of a mirror's copy, which is known only once it is loaded.
+        Head head = store.head();
+        store.setUnfinished(mirror != null || head == null || head.index() == 0);
         store.install(checkpoint);
         load();
         if (position.index() < at.index()) throw mismatch("its snapshot ends before entry " + at.index());
@@ -204,6 +230,36 @@ public final class Applier {
         roster = new Roster(accounts);
         loadPositions();
         timetable.load();
+        loadMirror();
+    }
+
+    private void loadMirror() {
+        MirrorState state;
+        try (View view = store.view()) {
+            state = MirrorState.in(view);
+            founded = state == null ? view.head().database() : state.founded();
+            loadSwitches(view);
+        }
+        mirror = state;
+        timetable.setPaused(state != null && state.phase().mirrors());
+        store.setUnfinished(state != null && state.phase().isUnfinished());
+        if (state != null && state.phase() == Phase.CLEARING) {
+            Clearing.carryOut(state, store);
+            load();
+        }
+        onMirrorMove.run();
+    }
+
+    private static boolean movesMirror(RaftEntry.Batch batch) {
+        return batch.commands().stream()
+                .anyMatch(command -> command instanceof Command.Mirror || command instanceof Command.Promote);
+    }
+
+    /** These may replace the state or end a copy, which every member must do before the same entry. */
+    private static boolean endsRun(Command command) {
+        return command instanceof Command.Mirror offered
+                && (offered.offer().move() instanceof Move.Begin
+                        || offered.offer().move() instanceof Move.Rows);
     }
 
     private static CinnabarException mismatch(String why) {

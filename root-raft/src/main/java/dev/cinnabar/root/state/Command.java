@@ -11,6 +11,7 @@ import dev.cinnabar.core.rollout.RolloutOrder;
 import dev.cinnabar.core.write.Author;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.replication.mirror.Offer;
 import dev.cinnabar.root.producer.Account;
 import java.util.List;
 
@@ -21,6 +22,7 @@ public sealed interface Command {
         return this instanceof RotateToken
                 || this instanceof RemoveProducer
                 || this instanceof Steer
+                || this instanceof Promote
                 || this instanceof Unstage;
     }
 
@@ -49,6 +51,11 @@ public sealed interface Command {
 
     /** Needs {@link Feature#ROLLOUT}. */
     record Steer(RolloutOrder order) implements Command {}
+
+    /** A bridge's move. Needs {@link Feature#MIRROR}, as does the next. */
+    record Mirror(Offer offer) implements Command {}
+
+    record Promote(long minIndex) implements Command {}
 
     /** A recent head of the leader's, for each member to compare with its own. Needs {@link Feature#CROSS_CHECK}. */
     record CrossCheck(Head head) implements Command {}

@@ -11,6 +11,7 @@ import dev.cinnabar.core.chunk.ChunkList;
 import dev.cinnabar.core.chunk.ChunkRef;
 import dev.cinnabar.core.rollout.RolloutOrder;
 import dev.cinnabar.core.write.Author;
+import dev.cinnabar.replication.mirror.Offer;
 import dev.cinnabar.root.producer.Account;
 import java.util.List;
 
@@ -26,6 +27,8 @@ public final class CommandCodec {
     //            STEER u8 | order (see RolloutOrder)
     //            STAGE u8 | upload i64 | author text | token id i64 | key | count var | Chunks | count var | ChunkRefs
     //            UNSTAGE u8 | upload count var | an i64 for each
+    //            MIRROR u8 | the bytes of an Offer
+    //            PROMOTE u8 | least index var
     private static final int WRITE = 1;
     private static final int PUT_PRODUCER = 2;
     private static final int ROTATE_TOKEN = 3;
@@ -36,6 +39,8 @@ public final class CommandCodec {
     private static final int STEER = 8;
     private static final int STAGE = 9;
     private static final int UNSTAGE = 10;
+    private static final int MIRROR = 11;
+    private static final int PROMOTE = 12;
 
     private static final List<Producers.Precondition> PRECONDITIONS =
             List.of(Producers.Precondition.NONE, Producers.Precondition.ABSENT, Producers.Precondition.PRESENT);
@@ -73,6 +78,10 @@ public final class CommandCodec {
             out.key(stage.key()).list(stage.fresh(), Chunk::writeTo).list(stage.known(), ChunkRef::writeTo);
         } else if (command instanceof Command.Unstage unstage) {
             out.u8(UNSTAGE).list(unstage.uploads(), (upload, list) -> list.i64(upload));
+        } else if (command instanceof Command.Mirror mirror) {
+            out.u8(MIRROR).bytes(mirror.offer().encode());
+        } else if (command instanceof Command.Promote promote) {
+            out.u8(PROMOTE).varLong(promote.minIndex());
         } else if (command instanceof Command.Enable enable) {
             out.u8(ENABLE).text(enable.feature().label());
         } else if (command instanceof Command.CrossCheck check) {
@@ -105,6 +114,8 @@ public final class CommandCodec {
                         in.list(ChunkList.CHUNKS_MAX, Chunk::read),
                         in.list(ChunkList.CHUNKS_MAX, ChunkRef::read));
             case UNSTAGE -> new Command.Unstage(in.list(Command.Unstage.UPLOADS_MAX, ByteReader::i64));
+            case MIRROR -> new Command.Mirror(Offer.decode(in.bytes()));
+            case PROMOTE -> new Command.Promote(in.varLong());
             case ENABLE -> new Command.Enable(FeatureNotes.known(in.text()));
             case CROSS_CHECK -> new Command.CrossCheck(Head.read(in));
             case STEER -> new Command.Steer(RolloutOrder.read(in));

@@ -12,21 +12,25 @@ import dev.cinnabar.core.write.Author;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
+import dev.cinnabar.replication.mirror.Offer;
 import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.producer.Roster;
 import dev.cinnabar.store.state.Change;
 import dev.cinnabar.store.state.Draft;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Carries out commands in one draft. What it decides follows from the commands and the state alone. */
 final class Execution {
     private final Draft draft;
     private final Timetable timetable;
+    private final MirrorMoves mirror;
     private Roster roster;
     private Moment now = Moment.UNSET;
 
-    Execution(Draft draft, Roster roster, Timetable timetable) {
+    Execution(Draft draft, Roster roster, Timetable timetable, @Nullable MirrorState mirrorState) {
+        mirror = new MirrorMoves(draft, mirrorState);
         this.draft = draft;
         this.roster = roster;
         this.timetable = timetable;
@@ -47,6 +51,10 @@ final class Execution {
     }
 
     private Outcome run(Command command) {
+        if (command instanceof Command.Mirror move) return take(move.offer());
+        if (command instanceof Command.Promote promote) return mirror.promote(promote.minIndex());
+        Outcome.Refused mirrored = mirror.refusalOf(command);
+        if (mirrored != null) return mirrored;
         if (command instanceof Command.Write write) return write(write.request());
         if (command instanceof Command.Expire expire) return expire(expire);
         if (command instanceof Command.Stage stage) return stage(stage);
@@ -90,6 +98,13 @@ final class Execution {
         return receipt.outcome();
     }
 
+    private Outcome take(Offer offer) {
+        int earlier = draft.changes().size();
+        Outcome outcome = mirror.take(offer);
+        scheduleChangesFrom(earlier);
+        return outcome;
+    }
+
     private Outcome stage(Command.Stage stage) {
         Outcome.Refused refused = Permission.refusal(stage, roster);
         if (refused == null) refused = Stagings.stage(stage, now, draft);
@@ -129,9 +144,13 @@ final class Execution {
         int earlier = draft.changes().size();
         draft.append(
                 LogRecord.encode(Transaction.chained(head.logHash(), head.index() + 1, timeMillis, producer, ops)));
-        List<Change> changes = draft.changes();
-        for (Change change : changes.subList(earlier, changes.size())) timetable.keyChanged(change, now, draft);
+        scheduleChangesFrom(earlier);
         return done(true);
+    }
+
+    private void scheduleChangesFrom(int first) {
+        List<Change> changes = draft.changes();
+        for (Change change : changes.subList(first, changes.size())) timetable.keyChanged(change, now, draft);
     }
 
     private Outcome done(boolean changed) {

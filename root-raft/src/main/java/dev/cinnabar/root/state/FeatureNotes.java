@@ -13,7 +13,7 @@ import java.util.Set;
 
 /** The features that are enabled, each an empty note {@code feature/NAME}. */
 final class FeatureNotes {
-    private static final String PREFIX = "feature/";
+    static final String PREFIX = "feature/";
 
     private FeatureNotes() {}
 

@@ -39,6 +39,13 @@ final class RolloutNote {
         return new Outcome.Done(new WriteResult(head.database(), head.index(), changed));
     }
 
+    /** Takes over the orders of a mirror's source. Returns false if later ones are here already. */
+    static boolean adopt(RolloutState heard, Draft draft) {
+        long serial = decode(draft.note(NAME)).serial();
+        if (heard.serial() > serial) draft.note(NAME, encode(heard));
+        return heard.serial() >= serial;
+    }
+
     static RolloutState decode(byte @Nullable [] note) {
         if (note == null) return RolloutState.INITIAL;
         ByteReader in = ByteReader.checked(note, "the note of the rollout");

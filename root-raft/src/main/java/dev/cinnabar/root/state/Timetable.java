@@ -31,7 +31,7 @@ public final class Timetable {
     //   "clock"                                ->  a recent Moment. A state without it has no timetable yet
     private static final byte[] DUE = "due/".getBytes(UTF_8);
     private static final byte[] DEADLINES = "deadline/".getBytes(UTF_8);
-    private static final byte[] CLOCK = "clock".getBytes(UTF_8);
+    static final byte[] CLOCK = "clock".getBytes(UTF_8);
     private static final int KEY = 1;
     private static final int RECEIPT = 2;
 
@@ -47,6 +47,7 @@ public final class Timetable {
     private long draftedMillis = NEVER;
 
     private volatile Moment mark = Moment.UNSET;
+    private volatile boolean paused;
 
     Timetable(Store store) {
         this.store = store;
@@ -59,7 +60,7 @@ public final class Timetable {
 
     /** The first of what is due, or null if nothing is. For one thread, which may wait for the disk. */
     public Command.@Nullable Expire due(long steadyMillis) {
-        if (firstDueMillis.get() > steadyMillis) return null;
+        if (paused || firstDueMillis.get() > steadyMillis) return null;
         long fromMillis = firstDueMillis.getAndSet(NEVER);
         var gathering = new Gathering(steadyMillis);
         try (View view = store.view()) {
@@ -79,6 +80,11 @@ public final class Timetable {
             mark = note == null ? Moment.UNSET : Moment.read(new ByteReader(note, "the root's clock"));
         }
         firstDueMillis.set(0);
+    }
+
+    /** A mirror keeps its timetable for the day of its promotion, and until then nothing is due. */
+    void setPaused(boolean paused) {
+        this.paused = paused;
     }
 
     void passed(Moment now, Draft draft) {

@@ -48,7 +48,7 @@ public final class Draft {
     private final List<LogRecord> records = new ArrayList<>();
     private final List<Head> heads = new ArrayList<>();
     private final DatabaseId database;
-    private final long historyFrom;
+    private long historyFrom;
     private long index;
     private long timeMillis;
     private Digest logHash;
@@ -138,6 +138,22 @@ public final class Draft {
         } else {
             logFrom = index + 1;
         }
+    }
+
+    /** Adds a row of a copy that is made in the current state, whose key must be new. A value's chunks must be here. */
+    public void addCopied(Row row) {
+        insert(row);
+        byte[] body = requireNonNull(row.value()).bytes();
+        if (row.entry().isChunked()) lists.put(row.key(), ChunkList.decode(body));
+        known.put(row.key(), Optional.of(row.entry()));
+        changes.add(new Change(row.key(), null, row.entry(), body));
+    }
+
+    /** Applies the next transaction to the keys that such a copy has reached. Log and history begin after it. */
+    public void replayOnCopied(LogRecord record, Predicate<Key> reached) {
+        replay(record, reached);
+        logFrom = index + 1;
+        historyFrom = index;
     }
 
     /** Keeps bytes outside the key space, atomically with the rest. They never travel downstream. */
