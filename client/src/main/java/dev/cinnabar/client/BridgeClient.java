@@ -15,6 +15,8 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
@@ -40,11 +42,15 @@ public final class BridgeClient {
 
     /** After every move that was acknowledged before the call. Empty if there is none. */
     public String position(String name) {
+        return positions().getOrDefault(name, "");
+    }
+
+    /** All of them, by name. */
+    public Map<String, String> positions() {
         return get("/v1/positions", (database, answer) -> {
-            for (Json held : answer.objects("positions")) {
-                if (held.text("name").equals(name)) return held.text("position");
-            }
-            return "";
+            var all = new TreeMap<String, String>();
+            for (Json held : answer.objects("positions")) all.put(held.text("name"), held.text("position"));
+            return all;
         });
     }
 

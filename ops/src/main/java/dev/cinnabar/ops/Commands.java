@@ -4,6 +4,7 @@ import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.client.BackupCommand;
 import dev.cinnabar.ops.client.BridgeClusterCommand;
 import dev.cinnabar.ops.client.BridgeForgetCommand;
+import dev.cinnabar.ops.client.BridgeKtCommand;
 import dev.cinnabar.ops.client.BridgeListCommand;
 import dev.cinnabar.ops.client.ClientsCommand;
 import dev.cinnabar.ops.client.DeleteCommand;
@@ -62,6 +63,7 @@ final class Commands {
             "sync",
             "import",
             "export",
+            "bridge kt",
             "bridge cluster",
             "bridge list",
             "bridge forget",
@@ -166,6 +168,7 @@ final class Commands {
             case "export" -> new ExportCommand(terminal);
             case "bridge cluster" -> new BridgeClusterCommand();
             case "promote" -> new PromoteCommand(terminal);
+            case "bridge kt" -> new BridgeKtCommand();
             case "bridge list" -> new BridgeListCommand(terminal);
             case "bridge forget" -> new BridgeForgetCommand(terminal);
             case "status" -> new StatusCommand(terminal);

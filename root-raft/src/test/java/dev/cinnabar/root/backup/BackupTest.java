@@ -138,8 +138,9 @@ class BackupTest {
     }
 
     @Test
-    void aRestoreHasEveryRowAndTheProducersUnderANewId() throws IOException {
+    void aRestoreHasEveryRowProducerAndPositionUnderANewId() throws IOException {
         fill();
+        store.commit(draft -> draft.note("positions", "positions".repeat(10).getBytes(UTF_8)));
         DatabaseId database = restore(join(backUp()), "new", null);
 
         try (var directory = DataDirectory.open(temp.resolve("new"), Role.ROOT);
@@ -153,7 +154,7 @@ class BackupTest {
                     .ignoringFields("database")
                     .isEqualTo(store.head());
             assertThat(rows(restored)).hasSize(6).usingRecursiveComparison().isEqualTo(rows(store));
-            for (String carried : List.of("producer/a", "producer/b"))
+            for (String carried : List.of("positions", "producer/a", "producer/b"))
                 assertThat(view.note(carried)).asString(UTF_8).isEqualTo(carried.repeat(10));
             assertThat(view.note("producers")).isNull();
             assertThat(view.note("raft.position")).isNull();

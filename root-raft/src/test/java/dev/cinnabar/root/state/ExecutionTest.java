@@ -11,6 +11,7 @@ import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Role;
+import dev.cinnabar.core.admin.Positions;
 import dev.cinnabar.core.admin.Prefixes;
 import dev.cinnabar.core.admin.Producer;
 import dev.cinnabar.core.admin.Producers;
@@ -23,6 +24,7 @@ import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.Author;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.Expiry;
+import dev.cinnabar.core.write.PositionMove;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.producer.Token;
@@ -182,6 +184,49 @@ class ExecutionTest {
         // This member still has them in its history, but another may not.
         assertThat(codeOf(run(named))).isEqualTo(ErrorCode.GONE);
         assertThat(run(once).resultOrThrow().index()).isEqualTo(1);
+    }
+
+    @Test
+    void aPositionMovesWithItsOpsOrNotAtAll() {
+        run(moving("", "1", put("a", "1")));
+        assertThat(codeOf(run(moving("", "2", put("a", "stale"))))).isEqualTo(ErrorCode.CONDITION_FAILED);
+        assertThat(codeOf(run(writeIf("a", 0, put("a", "2")).moving(new PositionMove("kt", "1", "2")))))
+                .isEqualTo(ErrorCode.CONDITION_FAILED);
+        assertThat(run(moving("1", "3", put("a", "1"))).resultOrThrow().changed())
+                .isFalse();
+        restart();
+        assertThat(applier.positions()).containsExactly(new Positions.Held("kt", "3", "", now.wallMillis()));
+        assertThat(store.head().index()).isEqualTo(1);
+
+        run(write().moving(PositionMove.removing("kt")));
+        assertThat(applier.positions()).isEmpty();
+    }
+
+    @Test
+    void aProducerMovesOnlyItsOwnPositions() {
+        run(moving("", "1").by(DNS.author(), ""));
+        run(moving("1", "2").by(Author.ADMIN, ""));
+        assertThat(codeOf(run(moving("2", "3", put("waf/a", "1")).by(DNS.author(), ""))))
+                .isEqualTo(ErrorCode.FORBIDDEN);
+        run(moving("2", "").by(DNS.author(), "")).resultOrThrow();
+
+        run(moving("", "1").by(Author.ADMIN, ""));
+        assertThat(codeOf(run(moving("1", "2").by(DNS.author(), "")))).isEqualTo(ErrorCode.FORBIDDEN);
+    }
+
+    @Test
+    void positionsAreLimitedInNumber() {
+        for (int i = 1; i < Positions.COUNT_MAX; i++) run(write().moving(new PositionMove("p" + i, "", "1")));
+        run(moving("", "1"));
+        assertThat(codeOf(run(write().moving(new PositionMove("more", "", "1")))))
+                .isEqualTo(ErrorCode.TOO_LARGE);
+        run(moving("1", "2")).resultOrThrow();
+        restart();
+        assertThat(applier.positions()).hasSize(Positions.COUNT_MAX);
+    }
+
+    private static WriteRequest moving(String from, String to, Op... ops) {
+        return write(ops).moving(new PositionMove("kt", from, to));
     }
 
     private List<Long> lostUploads() {
