@@ -147,13 +147,19 @@ public final class EmbeddedProxy implements KeyReader, AutoCloseable {
 
         /** The name that the fleet knows it by, which also picks its shard. By default, the host name. */
         public Builder name(String name) {
-            require(
-                    !name.isBlank()
-                            && name.getBytes(UTF_8).length <= Limits.NAME_BYTES_MAX
-                            && name.codePoints().noneMatch(Text::isInvisible),
-                    Text.quote(name) + " is not a name; use 1 to " + Limits.NAME_BYTES_MAX
-                            + " bytes of printable text");
-            plan.name = name;
+            plan.name = checkedName(name);
+            return this;
+        }
+
+        /** The data centre that its reads are counted for. The default is its relay's. */
+        public Builder site(String site) {
+            plan.site = checkedName(site);
+            return this;
+        }
+
+        /** Whether it counts each key that is read, as it does by default. If not, reports of unused keys show a gap. */
+        public Builder countReads(boolean count) {
+            plan.countsReads = count;
             return this;
         }
 
@@ -261,6 +267,16 @@ public final class EmbeddedProxy implements KeyReader, AutoCloseable {
                 proxy.close();
                 throw e;
             }
+        }
+
+        private static String checkedName(String name) {
+            require(
+                    !name.isBlank()
+                            && name.getBytes(UTF_8).length <= Limits.NAME_BYTES_MAX
+                            && name.codePoints().noneMatch(Text::isInvisible),
+                    Text.quote(name) + " is not a name; use 1 to " + Limits.NAME_BYTES_MAX
+                            + " bytes of printable text");
+            return name;
         }
 
         private static Address.Tcp upstream(String text) {

@@ -8,6 +8,7 @@ import dev.cinnabar.proxy.cache.CacheSettings;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.Parts;
 import dev.cinnabar.replication.ReplicationSettings;
+import dev.cinnabar.replication.counts.CountSettings;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.replication.net.Tls;
 import dev.cinnabar.store.files.DiskSpace;
@@ -52,6 +53,11 @@ final class ProxyPlan {
     @Nullable
     MeterRegistry meters;
 
+    boolean countsReads = true;
+
+    @Nullable
+    String site;
+
     private final Path data;
     private final List<Address.Tcp> upstreams;
 
@@ -70,12 +76,14 @@ final class ProxyPlan {
         var network = new Network("cinnabar-peer", PEER_THREADS, tls == null ? null : new Tls(tls));
         parts.add(network, Network::close);
         ReplicationSettings usual = ReplicationSettings.DEFAULT;
+        var counts = new CountSettings(
+                countsReads, site, usual.counts().interval(), usual.counts().spoolBytes());
         var context = new NodeContext(
                 name == null ? hostName() : name,
                 data,
                 memoryBytes == null ? Math.min(MemoryTier.BYTES_DEFAULT, memoryBytesMax()) : memoryBytes,
                 new DiskSpace(data, null),
-                new ReplicationSettings(usual.protocolMax(), usual.copies(), lagMax),
+                new ReplicationSettings(usual.protocolMax(), usual.copies(), lagMax, counts),
                 network,
                 own,
                 onFatal);

@@ -14,6 +14,7 @@ import dev.cinnabar.proxy.site.Site;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.Parts;
 import dev.cinnabar.replication.StoreService;
+import dev.cinnabar.replication.counts.Counting;
 import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.follow.Follower;
 import dev.cinnabar.replication.link.Links;
@@ -59,6 +60,7 @@ public final class ProxyService {
     private static final int CHUNK_THREADS = 2;
     private static final int CHUNK_QUEUE_MAX = 16_384;
 
+    private final Parts parts;
     private final Links links;
     private final Policy policy;
     private final Store store;
@@ -84,6 +86,7 @@ public final class ProxyService {
             Retention retention,
             @Nullable DatabaseId adopted,
             Policy policy) {
+        this.parts = parts;
         this.links = links;
         this.policy = policy;
         MeterRegistry meters = context.meters();
@@ -116,6 +119,9 @@ public final class ProxyService {
 
     /** Starts following. The caller then gives the links their addresses, and closes them before this service's parts. */
     public void start(Runnable onFreshness, Consumer<Throwable> onFatal) {
+        // It stops before the links do, so that a node's last counts can still go up.
+        parts.add(service.counting(), Counting::close);
+        service.sendCountsOver(links);
         links.answerLookups(this::lookUp);
         links.observe(new Links.Observer() {
             @Override
@@ -143,6 +149,10 @@ public final class ProxyService {
         Surveyor surveyor = service.surveyor(status);
         links.answerSurveys(surveyor::answer);
         return surveyor;
+    }
+
+    public Counting counting() {
+        return service.counting();
     }
 
     public Store store() {

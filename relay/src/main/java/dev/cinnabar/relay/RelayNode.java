@@ -114,7 +114,15 @@ public final class RelayNode implements Node {
                 meters);
         var service = new RelayService(self, proxy.store(), members, router, candidacy, discovery);
         PeerServer server = parts.add(
-                new PeerServer(self, protocolMax, proxy.store(), proxy.origin(), proxy.disk(), service, meters),
+                new PeerServer(
+                        self,
+                        protocolMax,
+                        proxy.store(),
+                        proxy.origin(),
+                        proxy.disk(),
+                        service,
+                        proxy.counting(),
+                        meters),
                 PeerServer::close);
         parts.add(links, Links::close);
         parts.add(candidacy, Candidacy::close);

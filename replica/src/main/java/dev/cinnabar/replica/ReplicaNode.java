@@ -95,6 +95,7 @@ public final class ReplicaNode implements Node {
         engine = data.engine().label();
         fleet = service.surveyor(this::status);
         links.answerSurveys(fleet::answer);
+        service.sendCountsOver(links);
         follower.start(service::announce, context.onFatal());
         links.connectTo(Set.copyOf(upstreams));
     }

@@ -2,12 +2,14 @@ package dev.cinnabar.replica;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.counts.CountFeed;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.StoreService;
 import dev.cinnabar.replication.fleet.DeepCheck;
 import dev.cinnabar.replication.fleet.Surveyor;
+import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.serve.Origin;
 import dev.cinnabar.replication.serve.PeerServer;
@@ -54,7 +56,14 @@ public final class ReplicaService implements AutoCloseable {
         } else {
 
             server = new PeerServer(
-                    self, context.replication().protocolMax(), store, origin, service.disk(), values, context.meters());
+                    self,
+                    context.replication().protocolMax(),
+                    store,
+                    origin,
+                    service.disk(),
+                    values,
+                    service.counting(),
+                    context.meters());
             peer.serve(server::serve);
         }
     }
@@ -71,6 +80,15 @@ public final class ReplicaService implements AutoCloseable {
 
     public Reads reads() {
         return service.reads();
+    }
+
+    /** For a root, where counts of reads end their way up. */
+    public CountFeed counts() {
+        return service.counting().feed();
+    }
+
+    void sendCountsOver(Links links) {
+        service.sendCountsOver(links);
     }
 
     public DeepCheck deepCheck() {

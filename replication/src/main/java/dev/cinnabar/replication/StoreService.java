@@ -4,9 +4,11 @@ import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.rollout.RolloutNews;
+import dev.cinnabar.replication.counts.Counting;
 import dev.cinnabar.replication.fleet.DeepCheck;
 import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.fleet.Witness;
+import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.serve.Origin;
 import dev.cinnabar.replication.wire.Freshness;
 import dev.cinnabar.replication.wire.Identity;
@@ -15,6 +17,7 @@ import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.Upkeep;
 import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.memory.MemoryTier;
+import dev.cinnabar.store.read.CountedReads;
 import dev.cinnabar.store.read.StoreReads;
 import dev.cinnabar.store.read.ValueSource;
 import dev.cinnabar.store.state.Damage;
@@ -25,6 +28,7 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -43,6 +47,8 @@ public final class StoreService implements AutoCloseable {
     private final Origin origin;
     private final ExecutorService disk;
     private final StoreReads reads;
+    private final Reads clientReads;
+    private final Counting counting;
     private final Upkeep upkeep;
     private final DeepCheck deepCheck;
 
@@ -64,15 +70,34 @@ public final class StoreService implements AutoCloseable {
         settings = context.replication();
         this.store = store;
         this.origin = origin;
+        counting = new Counting(
+                settings.counts(),
+                self,
+                store.memory(),
+                context.data().resolve("counts"),
+                context.disk(),
+                context.meters());
         disk = Threads.pool("disk", Math.min(32, 2 * Runtime.getRuntime().availableProcessors()), DISK_QUEUE_MAX);
         reads = new StoreReads(store, values.apply(disk), () -> origin.committedIndex(0), disk, context.meters());
+        clientReads = settings.counts().enabled()
+                ? new CountedReads(reads, store.memory().tally())
+                : reads;
         upkeep = new Upkeep(store, context.disk(), retention, InstantSource.system());
         deepCheck = new DeepCheck(store, extra);
         registerMeters(context.meters(), context.disk());
     }
 
     public Reads reads() {
-        return reads;
+        return clientReads;
+    }
+
+    public Counting counting() {
+        return counting;
+    }
+
+    /** Has this node's counts of reads go up these links, which must stay open until {@link #counting} is closed. */
+    public void sendCountsOver(Links links) {
+        counting.sendTo(links::connected, () -> origin.freshness().path());
     }
 
     public DeepCheck deepCheck() {
@@ -111,11 +136,12 @@ public final class StoreService implements AutoCloseable {
                 reads.counts(),
                 notReady == null ? notReady() : notReady,
                 withDamage(problem),
-                details);
+                withCounts(details));
     }
 
     @Override
     public void close() {
+        counting.close();
         deepCheck.close();
         upkeep.close();
         Threads.stop(disk);
@@ -132,6 +158,14 @@ public final class StoreService implements AutoCloseable {
         return lag == null
                 ? "it has not heard from a root, and has a --max-lag"
                 : "it is %d ms stale, which is past --max-lag; see its upstream".formatted(lag);
+    }
+
+    private Map<String, Object> withCounts(Map<String, Object> details) {
+        String trouble = counting.trouble();
+        if (trouble == null) return details;
+        var more = new LinkedHashMap<>(details);
+        more.put("counts_problem", trouble);
+        return more;
     }
 
     private @Nullable String withDamage(@Nullable String problem) {

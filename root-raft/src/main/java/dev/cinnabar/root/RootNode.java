@@ -12,6 +12,7 @@ import dev.cinnabar.core.admin.Mirroring;
 import dev.cinnabar.core.admin.Positions;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.admin.Rollout;
+import dev.cinnabar.core.counts.CountFeed;
 import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
@@ -155,6 +156,11 @@ public final class RootNode implements Node, Administration {
     @Override
     public Optional<Administration> administration() {
         return Optional.of(this);
+    }
+
+    @Override
+    public Optional<CountFeed> counts() {
+        return Optional.of(requireNonNull(replica).counts());
     }
 
     @Override

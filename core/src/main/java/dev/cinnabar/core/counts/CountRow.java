@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 public sealed interface CountRow {
     Comparator<CountRow> ORDER = CountRow::compare;
 
+    String site();
+
     /** This row and the next in {@link #ORDER} as one, or null if they must stay two. */
     @Nullable
     CountRow mergedWith(CountRow next);
@@ -39,7 +41,6 @@ public sealed interface CountRow {
     }
 
     /** A client watched the keys under {@code prefix}, which may be empty, as late as {@code untilMillis}. */
-    @SuppressWarnings("ArrayRecordComponent") // It has an equals of its own.
     record Watched(String site, byte[] prefix, long untilMillis) implements CountRow {
         @Override
         public @Nullable CountRow mergedWith(CountRow next) {
@@ -51,7 +52,8 @@ public sealed interface CountRow {
         @Override
         public boolean equals(@Nullable Object other) {
             return other instanceof Watched watched
-                    && compare(this, watched) == 0
+                    && site.equals(watched.site)
+                    && Arrays.equals(prefix, watched.prefix)
                     && untilMillis == watched.untilMillis;
         }
 

@@ -14,6 +14,7 @@ public final class KeySlices {
     private int[] offsets = new int[16];
     private int[] lengths = new int[16];
     private long[] hashes = new long[16];
+    private long[] notes = new long[16];
     private final long[] scratch = new long[Long.SIZE];
     private int count;
 
@@ -29,6 +30,7 @@ public final class KeySlices {
             offsets = Arrays.copyOf(offsets, count * 2);
             lengths = Arrays.copyOf(lengths, count * 2);
             hashes = Arrays.copyOf(hashes, count * 2);
+            notes = new long[count * 2];
         }
         offsets[count] = offset;
         lengths[count] = length;
@@ -58,6 +60,11 @@ public final class KeySlices {
     /** 64 words for whoever is looking the keys up, so that a read allocates nothing. */
     public long[] scratch() {
         return scratch;
+    }
+
+    /** Likewise, at least a word for each key. */
+    public long[] notes() {
+        return notes;
     }
 
     /** Copies the keys out, for a read that outlives the request's bytes. */

@@ -47,6 +47,17 @@ public interface Reads {
 
     Log log();
 
+    /** A client has begun to watch a prefix, which the caller must not change. That is a use of every key under it. */
+    default void watchBegan(byte[] prefix) {}
+
+    /** Follows each {@link #watchBegan}. */
+    default void watchEnded(byte[] prefix) {}
+
+    /** The same reads, for work that is no use of a key and must not make it look used, such as an export. */
+    default Reads uncounted() {
+        return this;
+    }
+
     /** Empty on a node that keeps no superseded values. */
     default Optional<History> history() {
         return Optional.empty();

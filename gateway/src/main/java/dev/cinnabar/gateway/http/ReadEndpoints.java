@@ -6,6 +6,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.Text;
 import dev.cinnabar.core.read.ListRequest;
 import dev.cinnabar.core.read.OpenResult;
 import dev.cinnabar.core.read.OpenValue;
@@ -30,13 +31,16 @@ final class ReadEndpoints {
     /** What a key takes on the heap besides its bytes. */
     private static final int KEY_OVERHEAD_BYTES = 64;
 
-    private final Reads reads;
+    private static final String COUNTED = "Cinnabar-Counted";
+
+    private final Reads counted;
 
     ReadEndpoints(Reads reads) {
-        this.reads = reads;
+        counted = reads;
     }
 
     CompletableFuture<Response> value(Request request) {
+        Reads reads = reads(request);
         Key key = request.target().key();
         var freshness = Freshness.of(request.query());
         Long at = request.query().index("at");
@@ -68,6 +72,7 @@ final class ReadEndpoints {
     }
 
     CompletableFuture<Response> list(Request request) {
+        Reads reads = reads(request);
         Query query = request.query();
         byte[] prefix = query.prefix();
         int limit = (int) query.number("limit", 1, Limits.READ_KEYS_MAX, PAGE_ITEMS_DEFAULT);
@@ -93,7 +98,17 @@ final class ReadEndpoints {
         });
     }
 
+    /** A header and no parameter, which an earlier release would refuse. */
+    private Reads reads(Request request) {
+        String wanted = request.header(COUNTED);
+        if (wanted == null || wanted.equals("true")) return counted;
+        if (wanted.equals("false")) return counted.uncounted();
+        throw new CinnabarException(
+                ErrorCode.BAD_REQUEST, COUNTED + " is " + Text.quote(wanted) + ", and must be true or false");
+    }
+
     private CompletableFuture<ReadResult> read(Request request, List<Key> keys) {
+        Reads reads = reads(request);
         var freshness = Freshness.of(request.query());
         Long at = request.query().index("at");
         CompletableFuture<ReadResult> read = at == null

@@ -57,7 +57,7 @@ final class Routes implements Dialect {
                 .routes(node.administration().isPresent() ? Route.Access.ADMIN : MONITOR)
                 .forEach(this::add);
         node.writes().ifPresent(writes -> new WriteEndpoints(writes).routes().forEach(this::add));
-        node.writes().ifPresent(writes -> add(new RevertEndpoint(node.reads(), writes).route()));
+        node.writes().ifPresent(writes -> add(new RevertEndpoint(node.reads().uncounted(), writes).route()));
         new RolloutEndpoints(node).routes().forEach(this::add);
         node.counts().ifPresent(feed -> new CountEndpoints(feed).routes().forEach(this::add));
         node.administration().ifPresent(root -> {

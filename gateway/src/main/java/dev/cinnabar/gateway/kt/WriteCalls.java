@@ -36,7 +36,7 @@ final class WriteCalls {
 
     WriteCalls(Reads reads, Writes writes) {
         this.writes = writes;
-        this.removal = new CountedRemoval(reads, writes);
+        this.removal = new CountedRemoval(reads.uncounted(), writes);
     }
 
     ValuePut restPut() {

@@ -60,6 +60,7 @@ final class Watcher implements Sequel {
         this.outlet = outlet;
         lane = watches.lane(outlet.loop());
         lane.join(this);
+        watches.began(topic.prefix());
         if (send(progress())) queue();
     }
 
@@ -73,6 +74,7 @@ final class Watcher implements Sequel {
         if (state == State.ENDED) return;
         state = State.ENDED;
         lane.leave(this);
+        watches.ended(topic.prefix());
     }
 
     /** There may be something for it after its lane's index, which is about to move. */

@@ -9,6 +9,7 @@ import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.channel.EventLoop;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -44,6 +45,14 @@ public final class Watches {
                     ErrorCode.OVERLOADED, "this node has " + WATCHERS_MAX + " watchers already; use another");
         }
         return new Watcher(this, topic, after, pace);
+    }
+
+    void began(Prefix prefix) {
+        reads.watchBegan(Arrays.copyOf(prefix.bytes(), prefix.length()));
+    }
+
+    void ended(Prefix prefix) {
+        reads.watchEnded(Arrays.copyOf(prefix.bytes(), prefix.length()));
     }
 
     Log log() {

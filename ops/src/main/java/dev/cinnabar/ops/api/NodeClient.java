@@ -39,10 +39,21 @@ public final class NodeClient {
 
     private final Remote remote;
     private final Duration timeout;
+    private final Map<String, String> listingHeaders;
 
     public NodeClient(Remote remote, Duration timeout) {
+        this(remote, timeout, Map.of());
+    }
+
+    private NodeClient(Remote remote, Duration timeout, Map<String, String> listingHeaders) {
         this.remote = remote;
         this.timeout = timeout;
+        this.listingHeaders = listingHeaders;
+    }
+
+    /** A client whose listings do not make their keys look used. */
+    public NodeClient uncounted() {
+        return new NodeClient(remote, timeout, Map.of("Cinnabar-Counted", "false"));
     }
 
     public Written put(Key key, byte[] value, long flags, @Nullable Expiry expiry, Terms terms) {
@@ -96,10 +107,10 @@ public final class NodeClient {
     /** As text, a value that is mostly zero bytes takes six times its size, which may be more than the node can send. */
     private JsonObject listingPage(String target) {
         try {
-            return json(Exchange.read(target));
+            return json(new Exchange("GET", target, listingHeaders, null));
         } catch (CinnabarException e) {
             if (e.code() != ErrorCode.TOO_LARGE) throw e;
-            return json(Exchange.read(target + "&base64=true"));
+            return json(new Exchange("GET", target + "&base64=true", listingHeaders, null));
         }
     }
 

@@ -26,6 +26,7 @@ import dev.cinnabar.relay.RelaySettings;
 import dev.cinnabar.replica.ReplicaNode;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.ReplicationSettings;
+import dev.cinnabar.replication.counts.CountSettings;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Tenure;
 import dev.cinnabar.root.RootNode;
@@ -51,6 +52,10 @@ public final class DevCommand implements Runnable {
     private static final Address ANY_PORT = new Address.Tcp("127.0.0.1", 0);
     /** Less than a node's default, since there are five. */
     private static final long MEMORY_BYTES = 32 << 20;
+
+    /** A read shows in the reports within seconds. */
+    private static final ReplicationSettings REPLICATION =
+            ReplicationSettings.DEFAULT.counting(CountSettings.DEFAULT.every(Duration.ofMillis(500)));
 
     private static final Duration READY_TIMEOUT = Duration.ofMinutes(2);
 
@@ -119,7 +124,7 @@ public final class DevCommand implements Runnable {
             Retention keep = CommandLine.populateCommand(new RetentionOptions()).retention();
             CacheSettings cache =
                     CommandLine.populateCommand(new CacheOptions()).settings();
-            RelaySettings site = CommandLine.populateCommand(new SiteOptions()).settings();
+            RelaySettings site = CommandLine.populateCommand(new SiteOptions()).settings(CountSettings.DEFAULT_SITE);
             var alone = new RootSettings(Duration.ZERO, List.of());
             start(root, "root", context -> RootNode.start(context, keep, alone, null, peer(root)));
             start(replica, "replica", context -> ReplicaNode.start(context, keep, upstream(root), peer(replica)));
@@ -145,7 +150,7 @@ public final class DevCommand implements Runnable {
     }
 
     private void start(Server server, String name, Function<NodeContext, Node> opener) {
-        server.start(name, data.resolve(name), MEMORY_BYTES, null, ReplicationSettings.DEFAULT, opener);
+        server.start(name, data.resolve(name), MEMORY_BYTES, null, REPLICATION, opener);
     }
 
     private static Listener peer(Server server) {

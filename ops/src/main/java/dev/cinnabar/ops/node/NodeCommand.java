@@ -15,6 +15,7 @@ import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.ReplicationSettings;
 import dev.cinnabar.replication.copy.CopySettings;
+import dev.cinnabar.replication.counts.CountSettings;
 import dev.cinnabar.replication.net.Tenure;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.store.engine.NativeLibraries;
@@ -112,6 +113,9 @@ abstract class NodeCommand implements Runnable {
     int protocol;
 
     @Mixin
+    CountOptions counts;
+
+    @Mixin
     ProcessOptions process;
 
     @Mixin
@@ -169,6 +173,7 @@ abstract class NodeCommand implements Runnable {
     public final void run() {
         Lifetime lifetime = Lifetime.begin();
         check();
+        CountSettings counting = counts.settings(process);
         Map<Endpoint, Address> addresses = addresses();
         security.check(process, role, addresses, adminTokenFile());
         String nodeName = name == null ? hostName() : name;
@@ -179,7 +184,7 @@ abstract class NodeCommand implements Runnable {
                         handOver == null ? address -> Tenure.SOLE : handOver::tenure)) {
             Map<Endpoint, AccessPolicy> policies =
                     security.policies(process, role, addresses, adminTokenFile(), secrets);
-            var replication = new ReplicationSettings(protocol, copies(), maxLag);
+            var replication = new ReplicationSettings(protocol, copies(), maxLag, counting);
             // What can fail or take long comes before the addresses are taken from a running process.
             if (handOver != null) NativeLibraries.loadRocksDb();
             Server server = host.bind(role, data, addresses, policies);

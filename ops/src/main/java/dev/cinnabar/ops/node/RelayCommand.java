@@ -73,7 +73,7 @@ public final class RelayCommand extends NodeCommand {
         return RelayNode.start(
                 context,
                 cache.settings(),
-                site.settings(),
+                site.settings(counts.siteOrDefault()),
                 upstreams,
                 requireNonNull(server.listener(Endpoint.PEER)),
                 copy.adopted);

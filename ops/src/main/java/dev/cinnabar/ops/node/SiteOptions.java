@@ -7,15 +7,6 @@ import picocli.CommandLine.Option;
 /** How a relay serves its data centre. */
 final class SiteOptions {
     @Option(
-            names = "--site",
-            paramLabel = "NAME",
-            defaultValue = "default",
-            converter = Values.Name.class,
-            order = 30,
-            description = "The data centre's name. Relays of different sites never work together (default: default).")
-    String site;
-
-    @Option(
             names = "--shards",
             paramLabel = "N",
             defaultValue = "1",
@@ -62,7 +53,7 @@ final class SiteOptions {
             description = "The most log that is kept for proxies (default: 1GB).")
     long logBytes;
 
-    RelaySettings settings() {
+    RelaySettings settings(String site) {
         return new RelaySettings(site, shards, activeRelays, prefetch, shardLookups, logBytes);
     }
 }

@@ -5,6 +5,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Text;
+import dev.cinnabar.replication.counts.Counting;
+import dev.cinnabar.replication.wire.CountMessage;
 import dev.cinnabar.replication.wire.Frames;
 import dev.cinnabar.replication.wire.Freshness;
 import dev.cinnabar.replication.wire.Identity;
@@ -49,6 +51,7 @@ public final class PeerServer implements AutoCloseable {
             Threads.pool("copy", Math.max(1, Runtime.getRuntime().availableProcessors() / 2), COPIERS_MAX);
 
     private final PeerService service;
+    private final Counting counting;
     private final LogFeed feed;
     private final Set<Downstream> peers = ConcurrentHashMap.newKeySet();
     private final ScheduledExecutorService timer = Threads.timer("heartbeat");
@@ -63,6 +66,7 @@ public final class PeerServer implements AutoCloseable {
             Origin origin,
             Executor disk,
             PeerService service,
+            Counting counting,
             MeterRegistry meters) {
         this.versionMax = versionMax;
         this.self = self;
@@ -70,6 +74,11 @@ public final class PeerServer implements AutoCloseable {
         this.origin = origin;
 
         this.service = service;
+        this.counting = counting;
+        counting.reportAsNotCounting(() -> peers.stream()
+                .filter(peer -> peer.version() < CountMessage.SINCE && versionMax >= CountMessage.SINCE)
+                .map(Downstream::identity)
+                .toList());
         feed = new LogFeed(store, origin, disk);
         // Whatever a peer has asked or will ask on its connection is about the old one.
         store.onOtherDatabase(() -> peers.forEach(peer -> peer.session().close("this node has changed its database")));
@@ -134,6 +143,12 @@ public final class PeerServer implements AutoCloseable {
             if (request instanceof LogMessage.Subscribe subscribe) return completedFuture(subscribe(subscribe));
             if (request instanceof LogMessage.ReadLog read) return feed.read(read);
             int version = peer.version();
+            if (request instanceof CountMessage counts) {
+                if (version >= CountMessage.SINCE) return counting.answer(counts);
+                throw new CinnabarException(
+                        ErrorCode.BAD_REQUEST,
+                        "counts need peer protocol 3 at both ends; upgrade, or raise --protocol");
+            }
             if (request instanceof LogMessage.Scan scan)
                 return Threads.supply(copies, () -> CopySource.page(store, scan, version));
             if (request instanceof LogMessage.ReadIndex read)

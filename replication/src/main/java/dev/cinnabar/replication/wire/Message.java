@@ -25,11 +25,12 @@ public sealed interface Message
                 LogMessage,
                 ValueMessage,
                 SiteMessage,
+                CountMessage,
                 FleetMessage {
     /** The protocol versions that this release speaks. */
     int VERSION_MIN = 1;
 
-    /** Version 2 adds compressed pages of a copy, and surveys of the fleet. Version 3 adds chunks and delayed rings. */
+    /** Version 2 adds compressed pages of a copy, and surveys of the fleet. Version 3 adds chunks, delayed rings and counts of reads. */
     int VERSION_MAX = 3;
 
     default void writeTo(ByteWriter out) {}

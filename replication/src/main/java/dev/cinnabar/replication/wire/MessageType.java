@@ -35,7 +35,11 @@ enum MessageType {
     INTRODUCE(65, SiteMessage.Introduce.class, SiteMessage.Introduce::read),
 
     SURVEY(80, FleetMessage.Survey.class, FleetMessage.Survey::read),
-    FOUND(81, FleetMessage.Found.class, FleetMessage.Found::read);
+    FOUND(81, FleetMessage.Found.class, FleetMessage.Found::read),
+
+    KNOCK(112, CountMessage.Knock.class, in -> new CountMessage.Knock()),
+    READY(113, CountMessage.Ready.class, CountMessage.Ready::read),
+    OFFER(114, CountMessage.Offer.class, CountMessage.Offer::read);
 
     private static final Map<Class<?>, MessageType> BY_CLASS =
             Arrays.stream(values()).collect(Collectors.toUnmodifiableMap(type -> type.messageClass, type -> type));

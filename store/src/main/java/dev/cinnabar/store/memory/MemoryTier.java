@@ -6,10 +6,12 @@ import dev.cinnabar.core.read.HitSink;
 import dev.cinnabar.core.read.KeySlices;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.read.Tier;
+import dev.cinnabar.store.counts.ReadTally;
 import dev.cinnabar.store.state.Change;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.concurrent.locks.StampedLock;
 import org.jspecify.annotations.Nullable;
@@ -37,9 +39,11 @@ public final class MemoryTier {
     private static final int STRIPES = 1 << 14;
     private static final int SLOTS_PER_PASS = 4096;
     private static final int SAMPLE_KEYS = 3;
+    private static final long YIELD_NANOS = 200_000;
 
     private final StampedLock shape = new StampedLock();
     private final ReentrantLock writer = new ReentrantLock();
+    private final ReadTally tally = ReadTally.ofHeap();
     private final Ring ring;
     private final int filterBytesMax;
     /** For each stripe of keys, the serial of the last view that changed one of them. */
@@ -56,21 +60,27 @@ public final class MemoryTier {
     /** An eighth of {@code bytes} is set aside for the filter. */
     public MemoryTier(long bytes) {
         filterBytesMax = (int) Math.min(1 << 30, bytes / 8);
-        ring = new Ring(bytes - filterBytesMax);
+        ring = new Ring(bytes - filterBytesMax, tally);
     }
 
     /** See {@link Reads#readFromMemory}. */
     public long read(KeySlices keys, HitSink sink, ReadCounter counter) {
+        return read(keys, sink, counter, false);
+    }
+
+    /** If {@code perKey}, a read that succeeds is also counted for each of its keys, once however often it starts again. */
+    public long read(KeySlices keys, HitSink sink, ReadCounter counter, boolean perKey) {
         long stamp = shape.tryOptimisticRead();
         long at = index;
         int hits = stamp == 0 ? 0 : readAll(keys, sink);
-        if (!shape.validate(stamp)) {
+        if (!confirm(keys, perKey ? hits : 0, stamp)) {
             // Waiting is short, since the lock is never held across I/O, and no stream of writes can starve it.
             sink.restart();
             stamp = shape.readLock();
             try {
                 at = index;
                 hits = readAll(keys, sink);
+                if (perKey) confirm(keys, hits, stamp);
             } finally {
                 shape.unlockRead(stamp);
             }
@@ -78,7 +88,13 @@ public final class MemoryTier {
         if (hits < 0 || at == Reads.NOT_IN_MEMORY) return Reads.NOT_IN_MEMORY;
         counter.add(Tier.L1, hits);
         counter.addAbsent(keys.count() - hits);
+        if (perKey) tally.addAbsent(keys.count() - hits);
         return at;
+    }
+
+    /** Whether the stamp is still good, and if so, counts the hits that {@link #readAll} noted. */
+    private boolean confirm(KeySlices keys, int hits, long stamp) {
+        return hits > 0 ? ring.counts.add(keys.notes(), hits, shape, stamp) : shape.validate(stamp);
     }
 
     /** Returns how many keys are present, or -1 if one is unknown. */
@@ -89,9 +105,8 @@ public final class MemoryTier {
             long chosen = count == 1 ? 1 : worthLookingUp(keys, from, count);
             if (count > 1) ring.prefetch(keys, from, chosen, keys.scratch());
             else keys.scratch()[0] = 0;
-            int found = readChosen(keys, from, chosen, sink);
-            if (found < 0) return -1;
-            hits += found;
+            hits = readChosen(keys, from, chosen, sink, hits);
+            if (hits < 0) return -1;
         }
         return hits;
     }
@@ -105,9 +120,10 @@ public final class MemoryTier {
         return -1L >>> (Long.SIZE - count);
     }
 
-    private int readChosen(KeySlices keys, int from, long chosen, HitSink sink) {
+    /** Notes the slot of each hit, after those so far. Returns how many there are then, or -1. */
+    private int readChosen(KeySlices keys, int from, long chosen, HitSink sink, int hitsSoFar) {
         KeyFilter live = filter;
-        int hits = 0;
+        int hits = hitsSoFar;
         for (long left = chosen; left != 0; left &= left - 1) {
             int i = from + Long.numberOfTrailingZeros(left);
             long hash = keys.hash(i);
@@ -127,7 +143,7 @@ public final class MemoryTier {
             int length = Records.valueLength(segment, at);
             if (length < 0 || length > segment.capacity() - value) return -1;
             if (!sink.hit(i, version, Records.flags(segment, at), segment, value, length)) return -1;
-            hits++;
+            keys.notes()[hits++] = slot;
         }
         return hits;
     }
@@ -223,6 +239,32 @@ public final class MemoryTier {
         } finally {
             writer.unlock();
         }
+    }
+
+    /** Where the counts of keys go when they leave the ring. */
+    public ReadTally tally() {
+        return tally;
+    }
+
+    /**
+     * Moves every count so far to the {@link #tally}, and returns how many records had one. Readers go on, and a write
+     * waits for one segment at most. {@code between} runs after each segment, with no lock held.
+     */
+    public long collectReads(Runnable between) {
+        long keys = 0;
+        for (int segment = 0; segment < ring.segmentCount(); segment++) {
+            writer.lock();
+            try {
+                if (segment == 0) ring.counts.settle();
+                keys += ring.collectReads(segment);
+            } finally {
+                writer.unlock();
+            }
+            between.run();
+            // The lock is not fair, and this thread would have it again before a waiting one woke.
+            if (writer.hasQueuedThreads()) LockSupport.parkNanos(YIELD_NANOS);
+        }
+        return keys;
     }
 
     /** Sets where reads are reported: by {@link #reportUses}, or when a record leaves the ring. */

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.read.KeySlices;
+import dev.cinnabar.store.counts.ReadTally;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.function.LongConsumer;
@@ -35,6 +36,7 @@ final class Ring {
     private static final Logger LOG = LoggerFactory.getLogger(Ring.class);
 
     final Slots slots;
+    final RecordCounts counts;
     private final int segmentShift;
     private final @Nullable ByteBuffer[] segments;
     private final int[] filled;
@@ -44,7 +46,7 @@ final class Ring {
     private int recycledInARow;
     private volatile long evictions;
 
-    Ring(long bytes) {
+    Ring(long bytes, ReadTally tally) {
         // A slot for every 128 bytes keeps buckets under half full at typical record sizes.
         int slotBytes = (int) Math.min(1 << 30, bytes / 16);
         slots = new Slots(slotBytes);
@@ -55,6 +57,7 @@ final class Ring {
         filled = new int[segmentsMax];
         segments[0] = OffHeap.allocate(segmentBytes());
         allocated = 1;
+        counts = new RecordCounts(this, segmentsMax, tally);
     }
 
     /** A larger record would waste too much at the end of a segment. */
@@ -71,7 +74,26 @@ final class Ring {
     }
 
     ByteBuffer segment(long slot) {
-        return requireNonNull(segments[(int) (Slots.address(slot) >>> segmentShift)]);
+        return requireNonNull(segments[segmentNumber(slot)]);
+    }
+
+    int segmentNumber(long slot) {
+        return (int) (Slots.address(slot) >>> segmentShift);
+    }
+
+    int segmentCount() {
+        return allocated;
+    }
+
+    /** Moves a segment's counts to the tally, also those of records that have lost their slots. Returns how many had any. */
+    int collectReads(int number) {
+        if (!counts.takeTouched(number)) return 0;
+        ByteBuffer segment = requireNonNull(segments[number]);
+        int keys = 0;
+        for (int at = 0; at < filled[number]; at += Records.size(segment, at)) {
+            if (counts.collect(segment, at)) keys++;
+        }
+        return keys;
     }
 
     int offset(long slot) {
@@ -146,6 +168,7 @@ final class Ring {
 
     /** Makes the oldest segment the current one. {@code dropped} sees each record's slot before it goes. */
     void recycle(LongConsumer dropped) {
+        counts.settle();
         current = (current + 1) % segmentsMax;
         ByteBuffer segment = requireNonNull(segments[current]);
         // Even a ring full of hot records must make room after a few tries.
@@ -155,7 +178,10 @@ final class Ring {
         for (int at = 0, size; at < filled[current]; at += size) {
             size = Records.size(segment, at);
             int position = positionOf(segment, at);
-            if (position == NOWHERE) continue;
+            if (position == NOWHERE) {
+                counts.collect(segment, at);
+                continue;
+            }
             long slot = slots.get(position);
             if ((slot & Slots.MARKED) != 0 && kept + size <= keepMax) {
                 segment.put(kept, segment, at, size);
@@ -163,6 +189,7 @@ final class Ring {
                 kept += size;
             } else {
                 dropped.accept(slot);
+                counts.collect(segment, at);
                 slots.set(position, 0);
                 evicted++;
             }
@@ -172,6 +199,8 @@ final class Ring {
     }
 
     void clear() {
+        counts.settle();
+        for (int number = 0; number < segmentCount(); number++) collectReads(number);
         for (int position = 0; position < slots.count(); position++) slots.set(position, 0);
         Arrays.fill(filled, 0);
         current = 0;

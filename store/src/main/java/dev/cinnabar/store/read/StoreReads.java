@@ -34,7 +34,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The {@link Reads} of every role. */
+/** The {@link Reads} of every role. {@link CountedReads} adds the counting of keys. */
 public final class StoreReads implements Reads, AutoCloseable {
     private final Store store;
     private final Values values;
@@ -75,7 +75,11 @@ public final class StoreReads implements Reads, AutoCloseable {
 
     @Override
     public long readFromMemory(KeySlices keys, HitSink sink) {
-        return store.isWithheld() ? NOT_IN_MEMORY : store.memory().read(keys, sink, counter);
+        return readFromMemory(keys, sink, false);
+    }
+
+    long readFromMemory(KeySlices keys, HitSink sink, boolean counted) {
+        return store.isWithheld() ? NOT_IN_MEMORY : store.memory().read(keys, sink, counter, counted);
     }
 
     @Override

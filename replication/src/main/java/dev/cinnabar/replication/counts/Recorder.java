@@ -1,0 +1,149 @@
+package dev.cinnabar.replication.counts;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.counts.CountRow;
+import dev.cinnabar.core.counts.CountRow.Span;
+import dev.cinnabar.replication.wire.Identity;
+import dev.cinnabar.store.counts.Period;
+import dev.cinnabar.store.counts.ReadTally;
+import dev.cinnabar.store.counts.Spool;
+import dev.cinnabar.store.memory.MemoryTier;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Moves a node's own counts from memory to its spool, and says which time they cover. Confined to one thread. */
+final class Recorder {
+    static final long DAY_MILLIS = Duration.ofDays(1).toMillis();
+
+    /** A round that is due at midnight starts a little late, and its reads are still the old day's. */
+    private static final long MIDNIGHT_GRACE_MILLIS = 1000;
+    /** A key costs a round a few microseconds. This much rest after each keeps that to a small part of one core. */
+    private static final long KEYS_PER_MILLI_OF_REST = 10;
+
+    private static final long REST_MILLIS_MAX = Duration.ofMinutes(5).toMillis();
+
+    private final MemoryTier memory;
+    private final Spool spool;
+    private final Span.Kind kind;
+    private final BiFunction<Span.Kind, Period, Span> own;
+    private final Supplier<String> site;
+    private final InstantSource clock;
+    private final Runnable onStored;
+
+    /** Where the last round ended. */
+    private long fromMillis;
+
+    private long restUntilMillis;
+    private @Nullable Period stopped;
+    private @Nullable Period lost;
+    private volatile long losses;
+
+    /**
+     * @param own makes a span of this node
+     * @param stoppedMillis when the node last stopped, if that was in good order
+     */
+    Recorder(
+            MemoryTier memory,
+            Spool spool,
+            boolean counting,
+            BiFunction<Span.Kind, Period, Span> own,
+            Supplier<String> site,
+            InstantSource clock,
+            @Nullable Long stoppedMillis,
+            Runnable onStored) {
+        this.memory = memory;
+        this.spool = spool;
+        kind = counting ? Span.Kind.COUNTED : Span.Kind.UNCOUNTED;
+        this.own = own;
+        this.site = site;
+        this.clock = clock;
+        this.onStored = onStored;
+        fromMillis = spool.isNew() ? spool.sinceMillis() : clock.millis();
+        if (stoppedMillis != null) stopped = new Period(Math.min(stoppedMillis, fromMillis), fromMillis);
+    }
+
+    long losses() {
+        return losses;
+    }
+
+    /** A round, unless the last was so large that it is still resting. No rest lasts into the next day. */
+    void recordIfDue(List<Identity> notCounting) {
+        long now = clock.millis();
+        boolean resting = now >= fromMillis && now < restUntilMillis && now / DAY_MILLIS == fromMillis / DAY_MILLIS;
+        if (!resting) record(notCounting, false);
+    }
+
+    /** The last round. Returns when the node stopped, or null if the spool could not take that. */
+    @Nullable
+    Long recordStop() {
+        return record(List.of(), true) ? Long.valueOf(fromMillis) : null;
+    }
+
+    /** Empties the tally ahead of the round, if it is filling. */
+    void spill() {
+        if (memory.tally().isFilling()) store(sinceLastRound(), List.of());
+    }
+
+    private boolean record(List<Identity> notCounting, boolean last) {
+        // The end is noted first, so that every read before it is among those collected.
+        Period period = sinceLastRound();
+        long keys = memory.collectReads(() -> {
+            if (memory.tally().isFilling()) store(period, List.of());
+        });
+        var spans = new ArrayList<Span>(List.of(own.apply(kind, period)));
+        if (stopped != null) spans.add(own.apply(Span.Kind.STOPPED, stopped));
+        if (last) spans.add(own.apply(Span.Kind.STOPPED, new Period(period.toMillis(), period.toMillis())));
+        for (Identity peer : notCounting) {
+            String theirs = peer.site().isEmpty() ? site.get() : peer.site();
+            spans.add(new Span(
+                    peer.nodeId(),
+                    peer.name(),
+                    theirs,
+                    period.fromMillis(),
+                    Span.Kind.UNCOUNTED,
+                    period.fromMillis(),
+                    period.toMillis()));
+        }
+        boolean stored = store(period, spans);
+        if (stored) stopped = null;
+        fromMillis = period.toMillis();
+        restUntilMillis = fromMillis + Math.min(REST_MILLIS_MAX, keys / KEYS_PER_MILLI_OF_REST);
+        return stored;
+    }
+
+    private boolean store(Period period, List<Span> spans) {
+        long dayMillis = Math.max(period.fromMillis(), period.toMillis() - MIDNIGHT_GRACE_MILLIS);
+        ReadTally.Taken taken = memory.tally().take(site.get(), (int) (dayMillis / DAY_MILLIS), period.toMillis());
+        if (taken.overflowed()) lose();
+        var claims = new ArrayList<CountRow>(spans);
+        if (lost != null) claims.add(own.apply(Span.Kind.LOST, lost));
+        claims.sort(CountRow.ORDER);
+        var rows = new ArrayList<>(taken.rows());
+        rows.addAll(claims);
+        try {
+            spool.add(rows, period.and(lost));
+            lost = null;
+            return true;
+        } catch (CinnabarException full) {
+            lose();
+            return false;
+        } finally {
+            onStored.run();
+        }
+    }
+
+    private void lose() {
+        lost = sinceLastRound().and(lost);
+        losses = losses() + 1;
+    }
+
+    /** A clock that steps back makes it empty, and never makes two rounds overlap. */
+    private Period sinceLastRound() {
+        return new Period(fromMillis, Math.max(fromMillis, clock.millis()));
+    }
+}
