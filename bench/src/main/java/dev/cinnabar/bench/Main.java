@@ -5,6 +5,7 @@ import dev.cinnabar.bench.footprint.Footprint;
 import dev.cinnabar.bench.large.LargeValues;
 import dev.cinnabar.bench.reads.AbsentKeys;
 import dev.cinnabar.bench.reads.Allocation;
+import dev.cinnabar.bench.reads.CountingCost;
 import dev.cinnabar.bench.reads.DiskReads;
 import dev.cinnabar.bench.reads.ReadsUnderWrites;
 import dev.cinnabar.bench.reads.WarmReads;
@@ -68,6 +69,7 @@ public final class Main implements Callable<Integer> {
             new ReadsUnderWrites(),
             new Allocation(),
             new AbsentKeys(),
+            new CountingCost(),
             new DiskReads(),
             new EmbeddedReads(),
             new SingleWrites(),

@@ -10,6 +10,7 @@ import dev.cinnabar.core.Role;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.replication.wire.CountMessage;
 import dev.cinnabar.replication.wire.Frames;
 import dev.cinnabar.replication.wire.Freshness;
 import dev.cinnabar.replication.wire.Identity;
@@ -184,6 +185,8 @@ public final class Feeder implements AutoCloseable {
                 session.later(Feeder.this::heartbeat);
                 return new Message.Welcome(Message.VERSION_MIN, SELF);
             }
+            if (request instanceof CountMessage.Knock) return new CountMessage.Ready(1);
+            if (request instanceof CountMessage.Offer) return new Message.Done();
             if (request instanceof LogMessage.Scan scan) return history.page(scan.after());
             if (request instanceof ValueMessage.Fetch fetch) {
                 return new ValueMessage.Values(

@@ -25,7 +25,7 @@ public final class Allocation implements Benchmark {
 
     @Override
     public String summary() {
-        return "Heap allocated by a whole proxy process, idle threads included, during warm reads.";
+        return "Heap allocated during warm reads by every thread of a proxy, but those that spool and send its counts.";
     }
 
     @Override
@@ -53,6 +53,8 @@ public final class Allocation implements Benchmark {
         Map<String, Long> before = Heap.allocatedByThread(rig.sandbox(), proxy.node());
         long keys = proxy.measure(gets, Duration.ZERO, rig.seconds(5), SEED).gets() * gets.keysPerGet();
         long bytes = Heap.allocatedByThread(rig.sandbox(), proxy.node()).entrySet().stream()
+                // Theirs is for each distinct key in a round, however often it was read; `counting` includes its cost.
+                .filter(thread -> !thread.getKey().contains("counts-"))
                 .mapToLong(thread -> thread.getValue() - before.getOrDefault(thread.getKey(), 0L))
                 .sum();
         return Series.of(PinnedProxy.LABEL, (double) bytes / keys);

@@ -29,12 +29,16 @@ final class PinnedProxy {
 
     /** It has the directory, and no values yet. */
     PinnedProxy(Rig rig, Mcload mcload, int keys, Map<String, String> flags) {
+        this(rig, mcload, "proxy", keys, flags);
+    }
+
+    PinnedProxy(Rig rig, Mcload mcload, String name, int keys, Map<String, String> flags) {
         this.rig = rig;
         this.mcload = mcload;
         rig.cores().leaveServerCore();
         rig.say("giving a proxy " + Data.keys(keys));
         feeder = rig.own(new Feeder(keys));
-        node = rig.node(Role.PROXY, "proxy")
+        node = rig.node(Role.PROXY, name)
                 .flag("--upstream", feeder.address())
                 .under(rig.cores().server());
         flags.forEach(node::flag);
