@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +28,9 @@ import org.jspecify.annotations.Nullable;
 public final class BridgeClient {
     /** A page of a listing. The last has no cursor. */
     public record Keys(List<Key> keys, @Nullable String cursor) {}
+
+    /** A large offer is given a second more for this many bytes, or it would be sent again while it is being committed. */
+    private static final int OFFER_BYTES_PER_SECOND_MIN = 1 << 20;
 
     private final Transport transport;
     private final Failover members;
@@ -86,7 +90,7 @@ public final class BridgeClient {
         HttpRequest.BodyPublisher body = HttpRequest.BodyPublishers.ofByteArray(offer);
         try {
             return members.call(
-                    Deadline.in(timeoutNanos),
+                    Deadline.in(timeoutNanos + TimeUnit.SECONDS.toNanos(offer.length / OFFER_BYTES_PER_SECOND_MIN)),
                     offer.length,
                     (member, attempt) -> transport.exchange(
                             member,

@@ -1,14 +1,15 @@
 package dev.cinnabar.systemtest;
 
-import org.junit.jupiter.api.BeforeAll;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.util.Map;
-import dev.cinnabar.core.Role;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.cinnabar.core.Role;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 
 /** Both kinds of bridge between clusters as an operator runs them: from a source under TLS, to roots with tokens. */
 @Sandboxed
@@ -45,13 +46,18 @@ class MirrorIT {
 
         first.kill();
         byte[] large = Bulk.value(1).repeat(40).getBytes(UTF_8);
-        long last = source.http().send("PUT", "/v1/kv/large", large).json().get("index").asLong();
+        long last = source.http()
+                .send("PUT", "/v1/kv/large", large)
+                .json()
+                .get("index")
+                .asLong();
         Child second = bridge.start();
         mirror.awaitIndex(last);
         for (String field : List.of("database", "index", "log_hash", "state_digest"))
             assertThat(mirror.status().get(field)).isEqualTo(source.status().get(field));
         assertThat(mirror.http().get("/v1/kv/large").body()).isEqualTo(large);
-        assertThat(mirror.http().get("/v1/history/early").json()).isEqualTo(source.http().get("/v1/history/early").json());
+        assertThat(mirror.http().get("/v1/history/early").json())
+                .isEqualTo(source.http().get("/v1/history/early").json());
 
         assertThat(mirror.ask("promote", "--token-file=admin.token").succeeded().out())
                 .startsWith("promoted at index " + last);
@@ -65,7 +71,9 @@ class MirrorIT {
     @Test
     void aProducerBridgesItsPrefix() throws IOException {
         NodeProcess target = guardedRoot("target");
-        Http.Reply made = target.http().withToken(ADMIN).send("PUT", "/v1/producers/dns", "{\"prefixes\":[\"dns/\"]}".getBytes(UTF_8));
+        Http.Reply made = target.http()
+                .withToken(ADMIN)
+                .send("PUT", "/v1/producers/dns", "{\"prefixes\":[\"dns/\"]}".getBytes(UTF_8));
         Files.writeString(sandbox.path("dns.token"), made.json().get("token").asText());
         source.http().putAll(Map.of("dns/a", "1", "dns/b", "2", "waf/a", "3"));
 
@@ -76,15 +84,27 @@ class MirrorIT {
         assertThat(target.status().get("keys").asLong()).isEqualTo(1);
         Expect.noStackTrace(bridge.terminate().succeeded().err());
 
-        Expect.refusal(bridgeTo(target, "admin.token").with("--mirror", "--prefix=dns/").run(), 2, "whole log");
+        Expect.refusal(
+                bridgeTo(target, "admin.token")
+                        .with("--mirror", "--prefix=dns/")
+                        .run(),
+                2,
+                "whole log");
     }
 
     private static NodeProcess guardedRoot(String name) {
-        return sandbox.node(Role.ROOT, name).flag("--admin-token-file", "admin.token").start().awaitReady();
+        return sandbox.node(Role.ROOT, name)
+                .flag("--admin-token-file", "admin.token")
+                .start()
+                .awaitReady();
     }
 
     private static Launch bridgeTo(NodeProcess root, String tokenFile) {
-        return sandbox.cinnabar("bridge", "cluster", "--upstream=" + source.peer(), "--url=" + root.http().url())
+        return sandbox.cinnabar(
+                        "bridge",
+                        "cluster",
+                        "--upstream=" + source.peer(),
+                        "--url=" + root.http().url())
                 .with("--token-file=" + tokenFile)
                 .with("--tls-cert=certs/bridge.pem", "--tls-key=certs/bridge.key", "--tls-ca=certs/ca.pem");
     }

@@ -1,15 +1,16 @@
 package dev.cinnabar.bridge.cluster;
 
-import java.util.Arrays;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.write.PositionMove;
+import java.util.Arrays;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class PlaceTest {
     private static final Head AT = Head.empty(DatabaseId.random()).movedTo(48_112, 0, Digest.of(new byte[1]));
@@ -28,7 +29,8 @@ class PlaceTest {
 
     @Test
     void anotherBridgesPositionIsRefused() {
-        assertThatThrownBy(() -> Place.parse("1700000000000000000", new byte[0])).hasMessageContaining("another --position");
+        assertThatThrownBy(() -> Place.parse("1700000000000000000", new byte[0]))
+                .hasMessageContaining("another --position");
     }
 
     @Test

@@ -120,6 +120,9 @@ public final class RootMirroring implements Mirroring {
     }
 
     private CompletableFuture<Standing> submit(Offer offer) {
+        MirrorState state = applier.mirror();
+        // A turn that has passed never comes again, so a repeat or a loser need not go through Raft.
+        if (state != null && state.phase().mirrors() && offer.turn() < state.turn()) return standing(false, List.of());
         List<ChunkRef> needs = offer.move().needs();
         if (needs.isEmpty()) return propose(offer);
         return standing(false, needs)

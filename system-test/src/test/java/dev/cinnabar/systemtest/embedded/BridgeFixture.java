@@ -1,27 +1,26 @@
 package dev.cinnabar.systemtest.embedded;
 
-import dev.cinnabar.core.Address;
-import org.junit.jupiter.api.AfterEach;
-import java.util.ArrayList;
-import org.junit.jupiter.api.BeforeEach;
-import java.time.Duration;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
-import java.util.stream.IntStream;
-import dev.cinnabar.core.Key;
-import java.util.List;
-import dev.cinnabar.replication.net.Network;
-import dev.cinnabar.core.log.Op;
-import dev.cinnabar.store.state.Retention;
-import dev.cinnabar.replication.follow.Tap;
-import java.util.concurrent.TimeUnit;
+import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.LONG_RETENTION;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.LONG_RETENTION;
-
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.core.log.Op;
+import dev.cinnabar.replication.follow.Tap;
+import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.store.state.Retention;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Random;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 
 /** A second root, and bridges to it from the first, each on a thread of its own. */
 abstract class BridgeFixture extends ClusterFixture {
@@ -78,7 +77,9 @@ abstract class BridgeFixture extends ClusterFixture {
 
     /** Several pages of a copy, and a large value among them. */
     void fillSource() {
-        root.write(IntStream.range(0, KEYS).mapToObj(number -> randomPut(key(number), 12_000)).toList());
+        root.write(IntStream.range(0, KEYS)
+                .mapToObj(number -> randomPut(key(number), 12_000))
+                .toList());
         root.write(List.of(randomPut(key(KEYS / 2), 3 << 19)));
     }
 

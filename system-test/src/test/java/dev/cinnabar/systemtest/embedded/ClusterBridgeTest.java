@@ -1,38 +1,35 @@
 package dev.cinnabar.systemtest.embedded;
 
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.Set;
-
-import dev.cinnabar.core.Address;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
-import dev.cinnabar.bridge.sink.Bridge;
-import dev.cinnabar.core.CinnabarException;
-import dev.cinnabar.bridge.cluster.ClusterSource;
-import java.util.concurrent.CompletionException;
-import java.util.function.Consumer;
-import java.time.Duration;
-import dev.cinnabar.core.ErrorCode;
-import java.util.concurrent.Future;
-import dev.cinnabar.core.Key;
-import java.util.List;
-import dev.cinnabar.core.read.ListRequest;
-import java.util.Map;
-import java.util.Objects;
-import dev.cinnabar.core.log.Op;
-import dev.cinnabar.bridge.sink.Overtaken;
-import dev.cinnabar.core.write.PositionMove;
-import dev.cinnabar.core.admin.Positions;
-import org.junit.jupiter.api.Test;
-import java.util.TreeMap;
-import dev.cinnabar.core.write.WriteRequest;
+import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.LONG_RETENTION;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.LONG_RETENTION;
-
+import dev.cinnabar.bridge.cluster.ClusterSource;
+import dev.cinnabar.bridge.sink.Bridge;
+import dev.cinnabar.bridge.sink.Overtaken;
 import dev.cinnabar.bridge.sink.Target;
+import dev.cinnabar.core.Address;
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Key;
+import dev.cinnabar.core.admin.Positions;
+import dev.cinnabar.core.log.Op;
+import dev.cinnabar.core.read.ListRequest;
 import dev.cinnabar.core.read.Page;
+import dev.cinnabar.core.write.PositionMove;
+import dev.cinnabar.core.write.WriteRequest;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
 
 class ClusterBridgeTest extends BridgeFixture {
     private static final String PREFIX = "key/";
@@ -58,7 +55,9 @@ class ClusterBridgeTest extends BridgeFixture {
         for (int i = 0; i < 20; i++) churn();
         root.write(List.of(randomPut(key(7), 2 << 20), put(Key.of("elsewhere"), "no")));
         awaitSameKeys();
-        assertThat(contents(target, "").keySet()).filteredOn(key -> !key.startsWith(PREFIX.getBytes(UTF_8))).containsExactly(Key.of("own"));
+        assertThat(contents(target, "").keySet())
+                .filteredOn(key -> !key.startsWith(PREFIX.getBytes(UTF_8)))
+                .containsExactly(Key.of("own"));
     }
 
     @Test
@@ -104,7 +103,10 @@ class ClusterBridgeTest extends BridgeFixture {
 
     private Future<?> bridge(String prefix, boolean mayRecopy, Address.Tcp... upstreams) {
         var source = new ClusterSource(
-                tap(true, upstreams), prefix.getBytes(UTF_8), mayRecopy, () -> target.status().head().database());
+                tap(true, upstreams),
+                prefix.getBytes(UTF_8),
+                mayRecopy,
+                () -> target.status().head().database());
         return run(new Bridge(source, new DirectTarget(), Duration.ZERO));
     }
 
@@ -118,7 +120,10 @@ class ClusterBridgeTest extends BridgeFixture {
     /** All but the versions. */
     private static Map<Key, List<Number>> contents(Embedded node, String prefix) {
         var contents = new TreeMap<Key, List<Number>>();
-        Page page = node.node().reads().list(ListRequest.firstKeys(prefix.getBytes(UTF_8), 10_000)).join();
+        Page page = node.node()
+                .reads()
+                .list(ListRequest.firstKeys(prefix.getBytes(UTF_8), 10_000))
+                .join();
         for (Page.Listed item : page.items()) {
             var entry = item.entry();
             contents.put(item.key(), List.of(entry.fingerprint(), entry.flags(), entry.deadlineMillis()));

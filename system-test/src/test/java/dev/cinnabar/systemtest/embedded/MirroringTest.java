@@ -1,38 +1,37 @@
 package dev.cinnabar.systemtest.embedded;
 
-import dev.cinnabar.replication.ring.Delay;
+import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.LONG_RETENTION;
+import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.replica;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.cinnabar.bridge.cluster.MirrorBridge;
+import dev.cinnabar.core.Head;
+import dev.cinnabar.core.admin.Mirroring;
+import dev.cinnabar.core.log.Op;
+import dev.cinnabar.core.rollout.RolloutOrder;
 import dev.cinnabar.replica.ReplicaNode;
 import dev.cinnabar.replica.ReplicaSettings;
-
+import dev.cinnabar.replication.mirror.Move;
+import dev.cinnabar.replication.mirror.Offer;
+import dev.cinnabar.replication.mirror.Phase;
+import dev.cinnabar.replication.mirror.Standing;
+import dev.cinnabar.replication.ring.Delay;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
 import java.util.function.Function;
-import java.util.concurrent.Future;
-import dev.cinnabar.core.Head;
-import java.util.List;
-import dev.cinnabar.bridge.cluster.MirrorBridge;
-import dev.cinnabar.replication.mirror.Move;
-import dev.cinnabar.replication.mirror.Offer;
-import dev.cinnabar.core.log.Op;
-import dev.cinnabar.replication.mirror.Phase;
-import dev.cinnabar.core.rollout.RolloutOrder;
-import dev.cinnabar.replication.mirror.Standing;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-
-import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.LONG_RETENTION;
-import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.replica;
-
-import dev.cinnabar.core.admin.Mirroring;
 
 class MirroringTest extends BridgeFixture {
     @Test
     void aReplicaMovesToTheMirrorAndBackUnderWritesWithoutACopy() throws Exception {
         fill(10, "old");
-        Embedded replica = cluster.start("replica", replica(LONG_RETENTION, root.address())).awaitIndex(1);
+        Embedded replica = cluster.start("replica", replica(LONG_RETENTION, root.address()))
+                .awaitIndex(1);
         var unused = mirror(this::offer, false);
         var stop = new AtomicBoolean();
         CompletableFuture<Void> writer = CompletableFuture.runAsync(() -> {
@@ -43,7 +42,8 @@ class MirroringTest extends BridgeFixture {
                 // A mirror that has not begun holds another database, which the replica only waits out.
                 replica.restart(replica(LONG_RETENTION, upstream.address()));
                 replica.awaitIndex(root.status().head().index() + 20);
-                assertThat(replica.status().upstream()).isEqualTo(upstream.address().toString());
+                assertThat(replica.status().upstream())
+                        .isEqualTo(upstream.address().toString());
                 assertThat(replica.meter("cinnabar.copy.bytes")).isZero();
             }
             long committed = root.status().head().index();
@@ -56,9 +56,15 @@ class MirroringTest extends BridgeFixture {
         awaitEqualToRoot(target, replica);
         assertThat(target.status().logFrom()).isEqualTo(1);
 
-        root.node().administration().orElseThrow().rollout().order(new RolloutOrder.Hold("errors")).join();
+        root.node()
+                .administration()
+                .orElseThrow()
+                .rollout()
+                .order(new RolloutOrder.Hold("errors"))
+                .join();
         soon().until(() -> replica.status().rollout().state().isHeld());
-        assertThat(replica.status().rollout().state()).isEqualTo(root.status().rollout().state());
+        assertThat(replica.status().rollout().state())
+                .isEqualTo(root.status().rollout().state());
     }
 
     @Test
@@ -81,7 +87,8 @@ class MirroringTest extends BridgeFixture {
         awaitFollowing();
         awaitEqualToRoot(target);
         assertThat(replays).hasPositiveValue();
-        assertThat(target.get(key(KEYS / 2)).value()).isEqualTo(root.get(key(KEYS / 2)).value());
+        assertThat(target.get(key(KEYS / 2)).value())
+                .isEqualTo(root.get(key(KEYS / 2)).value());
         Embedded replica = cluster.start("replica", replica(LONG_RETENTION, target.address()));
         awaitEqualToRoot(replica);
     }
@@ -89,10 +96,12 @@ class MirroringTest extends BridgeFixture {
     @Test
     void onlyTheNewChunksOfALargeValueAreSent() {
         var sent = new AtomicLong();
-        var unused = mirror(offer -> {
-            sent.addAndGet(offer.encode().length);
-            return offer(offer);
-        }, false);
+        var unused = mirror(
+                offer -> {
+                    sent.addAndGet(offer.encode().length);
+                    return offer(offer);
+                },
+                false);
         var value = new byte[4 << 20];
         random.nextBytes(value);
         root.write(List.of(Op.Put.of(key(1), value.clone(), 0, 0)));
@@ -150,7 +159,8 @@ class MirroringTest extends BridgeFixture {
     void aDelayedRingAndAnotherHistoryAreNoSource() {
         var delayed = ReplicaSettings.DEFAULT.delayed(new Delay(Duration.ofHours(1), Long.MAX_VALUE));
         Embedded ring = cluster.start(
-                "ring", (context, peer) -> ReplicaNode.start(context, LONG_RETENTION, List.of(root.address()), peer, delayed));
+                "ring",
+                (context, peer) -> ReplicaNode.start(context, LONG_RETENTION, List.of(root.address()), peer, delayed));
         soon().until(() -> ring.status().delayMillis() > 0);
         assertStops(run(new MirrorBridge(tap(false, ring.address()), this::offer, false)), "delayed ring");
         assertThat(target.status().details()).doesNotContainKey("mirror");
@@ -185,6 +195,7 @@ class MirroringTest extends BridgeFixture {
     }
 
     private void awaitFollowing() {
-        soon().until(() -> "following".equals(target.status().details().get("mirror")) && target.status().notReady() == null);
+        soon().until(() -> "following".equals(target.status().details().get("mirror"))
+                && target.status().notReady() == null);
     }
 }
