@@ -30,11 +30,13 @@ class KtBridgeIT {
     private static final String ADMIN_TOKEN = "admin-51be0a";
     private static NodeProcess root;
     private static Http admin;
+    private static Path adminToken;
 
     @BeforeAll
     static void startRoot(Sandbox sandbox) throws IOException {
+        adminToken = Files.writeString(sandbox.path("admin.token"), ADMIN_TOKEN);
         root = sandbox.node(Role.ROOT, "root")
-                .flag("--admin-token-file", Files.writeString(sandbox.path("admin.token"), ADMIN_TOKEN))
+                .flag("--admin-token-file", adminToken)
                 .start()
                 .awaitReady();
         admin = root.http().withToken(ADMIN_TOKEN);
@@ -46,20 +48,20 @@ class KtBridgeIT {
                 .json()
                 .get("token")
                 .asText();
-        Files.writeString(sandbox.path("legacy.token"), token);
+        Path legacyToken = Files.writeString(sandbox.path("legacy.token"), token);
         admin.put("mine", "1");
         try (var master = new KtMaster()) {
             master.set("old", "abc\1\2\3\4");
             master.set(0, "lease", "v\0\0\0\0", 4_102_444_800L);
             String[] flags = {"--prefix", "kt/", "--load", "--memcached-flags"};
-            Child first = bridge(sandbox, master, "legacy.token", flags).start();
+            Child first = bridge(sandbox, master, legacyToken, flags).start();
             Wait.until("the load is over", () -> position("kt").contains("following"));
             Map<String, JsonNode> loaded = items("kt/");
             assertThat(loaded.get("old").get("value").asText()).isEqualTo("abc");
             assertThat(loaded.get("old").get("flags").asInt()).isEqualTo(0x01020304);
             assertThat(loaded.get("lease").get("expires_at").asText()).isEqualTo("2100-01-01T00:00:01Z");
 
-            Child second = bridge(sandbox, master, "legacy.token", flags).start();
+            Child second = bridge(sandbox, master, legacyToken, flags).start();
             long last = master.set("large", "x".repeat(2 << 20));
             for (int i = 0; i < Limits.TRANSACTION_OPS_MAX + 50; i++) last = master.set("key" + i, "v");
             awaitPosition("kt", last);
@@ -77,7 +79,7 @@ class KtBridgeIT {
                     .containsPattern("kt +legacy .*following at=" + last);
 
             Expect.refusal(
-                    bridge(sandbox, master, "admin.token", "--db", "1", "--position", "two")
+                    bridge(sandbox, master, adminToken, "--db", "1", "--position", "two")
                             .run(),
                     1,
                     "delete keys of the other");
@@ -86,12 +88,7 @@ class KtBridgeIT {
             assertThat(stopped.status()).isEqualTo(1);
             assertThat(stopped.err()).contains("unknown type 0xA9", "--after " + unknown);
             Expect.noStackTrace(stopped.err());
-            root.ask(
-                            "bridge",
-                            "forget",
-                            "kt",
-                            "--token-file",
-                            sandbox.path("admin.token").toString())
+            root.ask("bridge", "forget", "kt", "--token-file", adminToken.toString())
                     .succeeded();
             assertThat(admin.get("/v1/positions/kt").status()).isEqualTo(404);
         }
@@ -111,9 +108,8 @@ class KtBridgeIT {
                 .get("frames");
         var expected = new HashMap<String, String>();
         try (var master = new KtMaster()) {
-            Supplier<Child> start =
-                    () -> bridge(sandbox, master, "admin.token", "--prefix", "feed/", "--position", "feed")
-                            .start();
+            Supplier<Child> start = () -> bridge(sandbox, master, adminToken, "--prefix", "feed/", "--position", "feed")
+                    .start();
             var bridges = new ArrayList<>(List.of(start.get(), start.get()));
             int records = 0;
             for (JsonNode frame : frames) {
@@ -145,9 +141,9 @@ class KtBridgeIT {
         else database.put(key, fromBase64(frame.get("value_b64")));
     }
 
-    private static Launch bridge(Sandbox sandbox, KtMaster master, String tokenFile, String... flags) {
+    private static Launch bridge(Sandbox sandbox, KtMaster master, Path tokenFile, String... flags) {
         return sandbox.cinnabar("bridge", "kt", "--upstream", master.address().toString(), "--url", admin.url())
-                .with("--token-file", sandbox.path(tokenFile).toString())
+                .with("--token-file", tokenFile.toString())
                 .with(flags);
     }
 
