@@ -21,6 +21,7 @@
     <module>client</module>
     <module>embedded</module>
     <module>bridge</module>
+    <module>analytics</module>
     <module>ops</module>
     <module>system-test</module>
     <module>bench</module>
@@ -93,6 +94,11 @@
       <dependency>
         <groupId>dev.cinnabar</groupId>
         <artifactId>cinnabar-embedded</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.cinnabar</groupId>
+        <artifactId>cinnabar-analytics</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -39,6 +39,10 @@
     </dependency>
     <dependency>
       <groupId>dev.cinnabar</groupId>
+      <artifactId>cinnabar-analytics</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.cinnabar</groupId>
       <artifactId>cinnabar-bridge</artifactId>
     </dependency>
     <dependency>

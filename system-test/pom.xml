@@ -20,6 +20,13 @@
       <artifactId>cinnabar-embedded</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.cinnabar</groupId>
+      <artifactId>cinnabar-analytics</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
     </dependency>

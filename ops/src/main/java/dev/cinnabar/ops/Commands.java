@@ -13,6 +13,7 @@ import dev.cinnabar.ops.client.ExportCommand;
 import dev.cinnabar.ops.client.FeatureCommand;
 import dev.cinnabar.ops.client.GetCommand;
 import dev.cinnabar.ops.client.HistoryCommand;
+import dev.cinnabar.ops.client.HotCommand;
 import dev.cinnabar.ops.client.ImportCommand;
 import dev.cinnabar.ops.client.ListCommand;
 import dev.cinnabar.ops.client.MemberCommand;
@@ -23,10 +24,13 @@ import dev.cinnabar.ops.client.RevertCommand;
 import dev.cinnabar.ops.client.RolloutCommand;
 import dev.cinnabar.ops.client.StatusCommand;
 import dev.cinnabar.ops.client.SyncCommand;
+import dev.cinnabar.ops.client.UnusedCommand;
 import dev.cinnabar.ops.client.UsageCommand;
 import dev.cinnabar.ops.client.VerifyCommand;
 import dev.cinnabar.ops.client.WaitCommand;
 import dev.cinnabar.ops.client.WatchCommand;
+import dev.cinnabar.ops.client.WorkingSetCommand;
+import dev.cinnabar.ops.node.AnalyticsCommand;
 import dev.cinnabar.ops.node.BootstrapCommand;
 import dev.cinnabar.ops.node.DevCommand;
 import dev.cinnabar.ops.node.MigrateCommand;
@@ -52,6 +56,7 @@ final class Commands {
             "replica",
             "relay",
             "proxy",
+            "analytics",
             "put",
             "get",
             "del",
@@ -75,6 +80,9 @@ final class Commands {
             "rollout",
             "producer",
             "usage",
+            "unused",
+            "hot",
+            "working-set",
             "member",
             "feature",
             "backup",
@@ -175,6 +183,10 @@ final class Commands {
             case "clients" -> new ClientsCommand(terminal);
             case "producer" -> new ProducerCommand(terminal);
             case "usage" -> new UsageCommand(terminal);
+            case "analytics" -> new AnalyticsCommand(terminal);
+            case "unused" -> new UnusedCommand(terminal);
+            case "hot" -> new HotCommand(terminal);
+            case "working-set" -> new WorkingSetCommand(terminal);
             case "member" -> new MemberCommand(terminal);
             case "backup" -> new BackupCommand(terminal);
             case "restore" -> new RestoreCommand(terminal);

@@ -35,7 +35,8 @@ class ArchitectureTest {
             Map.entry("client", List.of("core")),
             Map.entry("embedded", List.of("proxy", "client")),
             Map.entry("bridge", List.of("client", "replication")),
-            Map.entry("ops", List.of("bridge", "root", "relay")),
+            Map.entry("analytics", List.of("core")),
+            Map.entry("ops", List.of("analytics", "bridge", "root", "relay")),
             Map.entry("systemtest", List.of("ops", "embedded")));
 
     private static final JavaClasses PRODUCT = new ClassFileImporter()

@@ -27,9 +27,22 @@ public final class HttpGateway {
     }
 
     public HttpGateway(Node node, Dialect dialect, AccessPolicy policy, MeterRegistry meters) {
+        this(
+                dialect,
+                new Gate(
+                        policy,
+                        node.administration().map(Administration::producers).orElse(null)),
+                meters);
+    }
+
+    /** For a process that is no node, and so knows no producers. */
+    public HttpGateway(Dialect dialect, AccessPolicy policy, MeterRegistry meters) {
+        this(dialect, new Gate(policy, null), meters);
+    }
+
+    private HttpGateway(Dialect dialect, Gate gate, MeterRegistry meters) {
         this.dialect = dialect;
-        gate = new Gate(
-                policy, node.administration().map(Administration::producers).orElse(null));
+        this.gate = gate;
         connections = new ConnectionMeters(meters, dialect.protocol());
         timers = new RequestTimers(meters, dialect.protocol());
     }

@@ -55,6 +55,10 @@ final class MonitorEndpoints {
     }
 
     CompletableFuture<Response> metrics() {
+        return metrics(prometheusText);
+    }
+
+    static CompletableFuture<Response> metrics(Supplier<String> prometheusText) {
         return CompletableFuture.supplyAsync(
                 () -> {
                     byte[] text = prometheusText.get().getBytes(UTF_8);

@@ -68,6 +68,9 @@ final class Routes implements Dialect {
                     .routes()
                     .forEach(this::add);
             new MirrorEndpoints(root.mirroring()).routes().forEach(this::add);
+            var desk = new ReportDesk();
+            desk.routes().forEach(this::add);
+            new ReportEndpoints(desk).routes().forEach(this::add);
             new BackupEndpoints(root.backups()).routes().forEach(this::add);
         });
     }

@@ -179,6 +179,14 @@ public final class NodeClient {
         return reply.body();
     }
 
+    /** For an answer that may take up to {@code patience} to make. A refusal is still retried only within the timeout. */
+    public byte[] getSlowly(String target, Duration patience) {
+        Exchange request = Exchange.read(target);
+        Exchange.Reply reply = new NodeClient(remote, patience).send(request, System.nanoTime() + timeout.toNanos());
+        if (reply.status() != 200) throw failure(request, reply);
+        return reply.body();
+    }
+
     private Written write(Exchange request) {
         JsonObject answer = writeAndParse(request);
         return new Written(answer.number("index"), answer.truth("changed"));

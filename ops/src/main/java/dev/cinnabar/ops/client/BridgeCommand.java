@@ -7,7 +7,9 @@ import dev.cinnabar.client.CinnabarClientException;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.write.PositionMove;
+import dev.cinnabar.ops.api.AccessOptions;
 import dev.cinnabar.ops.config.Values;
+import dev.cinnabar.ops.secret.Token;
 import dev.cinnabar.ops.server.Lifetime;
 import java.net.URI;
 import java.time.Duration;
@@ -55,7 +57,12 @@ abstract class BridgeCommand implements Runnable {
     /** A signal waits for nothing: what was gathered and not committed is read from the source again. */
     @Override
     public final void run() {
-        Runnable bridge = bridge(access.bridgeClient(urls, timeout, spec.commandLine()));
+        Token token = access.token(spec.commandLine());
+        Runnable bridge = bridge(new BridgeClient(
+                urls.stream().map(URI::toString).toList(),
+                token == null ? null : token.reveal(),
+                access.tls(urls),
+                timeout));
         Lifetime lifetime = Lifetime.begin();
         CompletableFuture<Void> work = CompletableFuture.runAsync(bridge, task -> new Thread(task, "bridge").start());
         while (!work.isDone()) {

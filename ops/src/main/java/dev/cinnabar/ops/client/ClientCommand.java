@@ -1,6 +1,7 @@
 package dev.cinnabar.ops.client;
 
 import dev.cinnabar.core.Key;
+import dev.cinnabar.ops.api.AccessOptions;
 import dev.cinnabar.ops.api.NodeClient;
 import dev.cinnabar.ops.api.Remote;
 import dev.cinnabar.ops.config.Values;

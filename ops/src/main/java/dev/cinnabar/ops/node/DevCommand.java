@@ -5,12 +5,17 @@ import static dev.cinnabar.ops.server.Endpoint.MEMCACHED;
 import static dev.cinnabar.ops.server.Endpoint.PEER;
 import static java.util.Objects.requireNonNull;
 
+import dev.cinnabar.analytics.Collector;
+import dev.cinnabar.analytics.store.CountStore;
+import dev.cinnabar.analytics.store.DuckDb;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.gateway.http.AccessPolicy;
+import dev.cinnabar.ops.analytics.RootMember;
+import dev.cinnabar.ops.api.Remote;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.logging.LogSetup;
 import dev.cinnabar.ops.server.Endpoint;
@@ -33,8 +38,11 @@ import dev.cinnabar.root.RootNode;
 import dev.cinnabar.root.RootSettings;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.state.Retention;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -46,7 +54,7 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "dev",
-        description = "Run a root, a replica, a relay and two proxies in one process, to try things out.",
+        description = "Run a root, a replica, a relay, two proxies and a collector in one process, to try things out.",
         footer = {"  cinnabar dev", "  cinnabar dev --data /tmp/trial --memcached 127.0.0.1:11211"})
 public final class DevCommand implements Runnable {
     private static final Address ANY_PORT = new Address.Tcp("127.0.0.1", 0);
@@ -134,13 +142,16 @@ public final class DevCommand implements Runnable {
 
             List<Server> servers = List.of(root, replica, relay, edge, other);
             if (!awaitReady(servers, lifetime)) return;
-            servers.forEach(server -> server.announce(terminal));
-            terminal.notice(Invitation.text(
-                    System.getProperty("cinnabar.command", "cinnabar"),
-                    root.address(HTTP),
-                    edge.address(HTTP),
-                    edge.address(MEMCACHED)));
-            lifetime.awaitStop();
+            try (Collector collector = collector(root)) {
+                collector.start();
+                servers.forEach(server -> server.announce(terminal));
+                terminal.notice(Invitation.text(
+                        System.getProperty("cinnabar.command", "cinnabar"),
+                        root.address(HTTP),
+                        edge.address(HTTP),
+                        edge.address(MEMCACHED)));
+                lifetime.awaitStop();
+            }
         }
     }
 
@@ -151,6 +162,13 @@ public final class DevCommand implements Runnable {
 
     private void start(Server server, String name, Function<NodeContext, Node> opener) {
         server.start(name, data.resolve(name), MEMORY_BYTES, null, REPLICATION, opener);
+    }
+
+    /** Its reports are served by the root. It opens its store in the background, so the rest need not wait. */
+    private Collector collector(Server root) {
+        var member = new RootMember(new Remote(URI.create("http://" + root.address(HTTP))));
+        var store = new CountStore(new DuckDb(data.resolve("analytics")), InstantSource.system());
+        return new Collector(List.of(member), store, InstantSource.system(), new SimpleMeterRegistry());
     }
 
     private static Listener peer(Server server) {

@@ -70,7 +70,7 @@ public final class SecretFile {
     }
 
     /** Its lines, each ended by a line feed. */
-    String text() {
+    public String text() {
         return text;
     }
 

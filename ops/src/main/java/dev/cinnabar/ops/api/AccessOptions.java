@@ -1,7 +1,5 @@
-package dev.cinnabar.ops.client;
+package dev.cinnabar.ops.api;
 
-import dev.cinnabar.client.BridgeClient;
-import dev.cinnabar.ops.api.Remote;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.secret.CertifiedKey;
 import dev.cinnabar.ops.secret.SecretFile;
@@ -9,7 +7,6 @@ import dev.cinnabar.ops.secret.Token;
 import dev.cinnabar.ops.secret.Trust;
 import java.net.URI;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import javax.net.ssl.SSLContext;
@@ -19,7 +16,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 
 /** How a client command is let in. No node has a flag of these names, so the two can share an environment. */
-final class AccessOptions {
+public final class AccessOptions {
     @Option(
             names = "--token-file",
             paramLabel = "FILE",
@@ -57,25 +54,29 @@ final class AccessOptions {
     Path key;
 
     /** For plain HTTP it loads nothing of TLS, which would double the time that a command takes. */
-    Remote remote(URI url, CommandLine command) {
-        Token token = token(command);
-        return new Remote(url, token, isSecure(url) ? tls().getSocketFactory() : null);
+    public Remote remote(URI url, CommandLine command) {
+        return remotes(List.of(url), command).get(0);
     }
 
-    BridgeClient bridgeClient(List<URI> urls, Duration timeout, CommandLine command) {
+    /** Each file is read once, because it may be a pipe. */
+    public List<Remote> remotes(List<URI> urls, CommandLine command) {
         Token token = token(command);
-        return new BridgeClient(
-                urls.stream().map(URI::toString).toList(),
-                token == null ? null : token.reveal(),
-                urls.stream().anyMatch(AccessOptions::isSecure) ? tls() : null,
-                timeout);
+        SSLContext tls = tls(urls);
+        return urls.stream()
+                .map(url -> new Remote(url, token, tls != null && isSecure(url) ? tls.getSocketFactory() : null))
+                .toList();
+    }
+
+    /** Null if none of them needs TLS. */
+    public @Nullable SSLContext tls(List<URI> urls) {
+        return urls.stream().anyMatch(AccessOptions::isSecure) ? tls() : null;
     }
 
     private static boolean isSecure(URI url) {
         return "https".equals(url.getScheme());
     }
 
-    private @Nullable Token token(CommandLine command) {
+    public @Nullable Token token(CommandLine command) {
         if ((certificate == null) != (key == null)) {
             throw new ParameterException(command, "--client-cert and --client-key go together; give both, or neither");
         }

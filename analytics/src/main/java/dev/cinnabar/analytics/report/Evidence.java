@@ -1,0 +1,104 @@
+package dev.cinnabar.analytics.report;
+
+import dev.cinnabar.core.counts.CountRow.Span;
+import dev.cinnabar.core.report.Question;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/**
+ * How much of a window the counts cover.
+ *
+ * @param fromMillis later than was asked for, if counts do not go back so far
+ * @param countedUntilMillis later reads may still be on their way, from nodes that are otherwise in order
+ * @param counted whether any node counted at any time in the window
+ * @param gaps the longest first
+ */
+record Evidence(
+        Duration asked, long fromMillis, long toMillis, long countedUntilMillis, boolean counted, List<Gap> gaps) {
+    /** A connected node's counts may take this long to come up the tree, when every hop is busy. */
+    static final Duration TRANSIT_MAX = Duration.ofMinutes(20);
+
+    /** A time in which reads at a node, or below it, may have gone uncounted. */
+    record Gap(long node, String name, Reason reason, long fromMillis, long toMillis) {}
+
+    enum Reason {
+        UNCOUNTED("ran without counting"),
+        LOST("gave up counts, its own or of nodes below it"),
+        MISSING("left no counts, as after a crash"),
+        SILENT("has sent no counts");
+
+        final String words;
+
+        Reason(String words) {
+            this.words = words;
+        }
+    }
+
+    static Evidence weigh(List<Span> spans, Catalog.Roster roster, Duration asked, long nowMillis) {
+        long began = spans.stream()
+                .mapToLong(span -> Math.min(span.sinceMillis(), span.fromMillis()))
+                .min()
+                .orElse(nowMillis);
+        long from =
+                Math.max(Math.min(began, nowMillis), nowMillis - Math.min(asked.toMillis(), Question.KEPT.toMillis()));
+        var gaps = new ArrayList<Gap>();
+        long countedUntil = nowMillis;
+        Map<Long, List<Span>> byNode = spans.stream()
+                .sorted(Comparator.comparingLong(Span::fromMillis))
+                .collect(Collectors.groupingBy(Span::node));
+        for (List<Span> own : byNode.values()) {
+            addGapsWithin(own, gaps);
+            // Of two that end together, the one that begins later says what came last.
+            Span last = own.stream()
+                    .max(Comparator.comparingLong(Span::toMillis).thenComparingLong(Span::fromMillis))
+                    .orElseThrow();
+            boolean connected = roster.names().containsKey(last.node());
+            if (last.kind() == Span.Kind.STOPPED && !connected) continue;
+            boolean onTheWay = (connected || !roster.whole())
+                    && last.toMillis() >= Math.max(from, nowMillis - TRANSIT_MAX.toMillis());
+            if (onTheWay) countedUntil = Math.min(countedUntil, last.toMillis());
+            else gaps.add(new Gap(last.node(), last.name(), Reason.SILENT, last.toMillis(), nowMillis));
+        }
+        roster.names().forEach((node, name) -> {
+            if (!byNode.containsKey(node)) gaps.add(new Gap(node, name, Reason.SILENT, from, nowMillis));
+        });
+        boolean counted = spans.stream().anyMatch(span -> span.kind() == Span.Kind.COUNTED && span.toMillis() >= from);
+        return new Evidence(asked, from, nowMillis, counted ? countedUntil : from, counted, within(gaps, from));
+    }
+
+    long askedFromMillis() {
+        return toMillis - asked.toMillis();
+    }
+
+    boolean isShort() {
+        return fromMillis > askedFromMillis();
+    }
+
+    /** {@code spans} are one node's, by their beginning. */
+    private static void addGapsWithin(List<Span> spans, List<Gap> gaps) {
+        long covered = spans.stream().mapToLong(Span::sinceMillis).min().orElseThrow();
+        for (Span span : spans) {
+            if (span.fromMillis() > covered)
+                gaps.add(new Gap(span.node(), span.name(), Reason.MISSING, covered, span.fromMillis()));
+            if (span.kind() == Span.Kind.UNCOUNTED || span.kind() == Span.Kind.LOST) {
+                Reason reason = span.kind() == Span.Kind.LOST ? Reason.LOST : Reason.UNCOUNTED;
+                gaps.add(new Gap(span.node(), span.name(), reason, span.fromMillis(), span.toMillis()));
+            }
+            covered = Math.max(covered, span.toMillis());
+        }
+    }
+
+    private static List<Gap> within(List<Gap> gaps, long from) {
+        return gaps.stream()
+                .filter(gap -> gap.toMillis() >= from)
+                .map(gap ->
+                        new Gap(gap.node(), gap.name(), gap.reason(), Math.max(from, gap.fromMillis()), gap.toMillis()))
+                .sorted(Comparator.<Gap>comparingLong(gap -> gap.fromMillis() - gap.toMillis())
+                        .thenComparing(Gap::name))
+                .toList();
+    }
+}
