@@ -98,6 +98,11 @@ class CommandsTest {
             \\n\\nmemory = 64MB                       | line 3: not valid TOML
             name = "a"\\nname = "b"                   | not valid TOML (Duplicate key)
             memory\u00a0= "64MB"                     | U+00A0 NO-BREAK SPACE
+            name = \u201ca\u201d                    | replace the curly quotes
+            name: "a"                                 | not a colon
+            ; the cache                               | begin a comment with #
+            insecure = True                           | in small letters
+            name = "a\\d"                            | in single quotes
             cache-size = 1\\ncache_size = 2           | is set twice
             [proxy]\\nname = "a"                      | "proxy" is a table
             """)

@@ -17,13 +17,26 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a TOML file of settings. */
 final class ConfigFile {
     /** Far more than settings take, so that the wrong file is refused before it fills the memory. */
     private static final int CHARS_MAX = 1 << 20;
+
+    private record Slip(String regex, String remedy) {}
+
+    /** Habits from word processors and other formats, as they show on a line that the parser refused. */
+    private static final List<Slip> SLIPS = List.of(
+            new Slip("^```", "remove the lines of backticks around the settings"),
+            new Slip("^\\s*(;|//)", "begin a comment with #"),
+            new Slip("^\\s*[\\w-]+\\s*:", "write = after a key, not a colon"),
+            new Slip("[=\\[,]\\s*[\\u2018-\\u201e]", "replace the curly quotes with straight ones"),
+            new Slip("=\\s*(True|TRUE|False|FALSE)\\b", "write true and false in small letters"),
+            new Slip("=\\s*\"[^\"]*\\\\", "put text that has a backslash in single quotes"));
 
     private ConfigFile() {}
 
@@ -58,7 +71,9 @@ final class ConfigFile {
         String line = at == null
                 ? ""
                 : text.lines().skip(Math.max(0, at.getLineNr() - 1)).findFirst().orElse("");
-        if (line.startsWith("```")) return "remove the lines of backticks around the settings";
+        for (Slip slip : SLIPS) {
+            if (Pattern.compile(slip.regex()).matcher(line).find()) return slip.remedy();
+        }
         return line.codePoints()
                 .filter(c -> c > 127 && (Character.isSpaceChar(c) || Text.isInvisible(c)))
                 .mapToObj(c -> "remove the invisible U+%04X %s".formatted(c, Character.getName(c)))
