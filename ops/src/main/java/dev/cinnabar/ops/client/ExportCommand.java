@@ -1,8 +1,6 @@
 package dev.cinnabar.ops.client;
 
 import dev.cinnabar.core.CinnabarException;
-import dev.cinnabar.core.Key;
-import dev.cinnabar.core.write.Expiry;
 import dev.cinnabar.ops.api.JsonObject;
 import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.Terminal;
@@ -41,12 +39,7 @@ public final class ExportCommand extends ClientCommand {
 
     private void print(List<JsonObject> page) {
         for (JsonObject item : page) {
-            terminal.println(new KeyValue(
-                            Key.of(item.bytes("key")),
-                            item.bytes("value"),
-                            item.number("flags"),
-                            item.text("expires_at").map(Expiry::expiresAt).orElse(null))
-                    .toLine());
+            terminal.println(KeyValue.ofListed(item).toLine());
             records++;
         }
         if (!terminal.isWatched()) terminal.progress(() -> "exported " + records + " records");

@@ -53,7 +53,7 @@ final class Folder implements AutoCloseable {
         Path own = this.top.resolve(Layout.RESERVED);
         if (!Files.isDirectory(own, NOFOLLOW_LINKS)) Files.createDirectory(own);
         stage = own.resolve("stage");
-        manifestFile = own.resolve("manifest");
+        manifestFile = SyncedFolder.manifestFile(this.top);
         lock = FileChannel.open(own.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
         try {
             if (lock.tryLock() == null) throw refusal("another `cinnabar sync` keeps " + top + "; stop it first");

@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.function.Supplier;
 
 /**
- * Writes a file's records in its order, one transaction at a time, so that what has been written is
- * always a beginning of the file. {@link #stop} may be called from any thread.
+ * Writes a source's records in its order, one transaction at a time, so that what has been written is
+ * always a beginning of it. {@link #stop} may be called from any thread.
  */
 public final class Import {
     /** Both are well within {@link Limits}, so that the writes of others get their turn and no node pauses for long. */
@@ -27,18 +27,18 @@ public final class Import {
         Written put(KeyValue record);
     }
 
-    private final ImportFile file;
+    private final Source source;
     private final Root root;
     private long records;
     private long index;
-    private long writtenThroughLine;
-    /** Beyond {@code writtenThroughLine} while a transaction's outcome is unknown. */
-    private long sentThroughLine;
+    private long writtenThrough;
+    /** Beyond {@code writtenThrough} while a transaction's outcome is unknown. */
+    private long sentThrough;
 
     private boolean stopped;
 
-    public Import(ImportFile file, Root root) {
-        this.file = file;
+    public Import(Source source, Root root) {
+        this.source = source;
         this.root = root;
     }
 
@@ -55,7 +55,7 @@ public final class Import {
         return records;
     }
 
-    /** An index at which all that was written can be read; 0 if the file was empty. */
+    /** An index at which all that was written can be read; 0 if the source was empty. */
     public synchronized long index() {
         return index;
     }
@@ -63,43 +63,43 @@ public final class Import {
     /** Lets no further transaction begin, and says what has been written. */
     public synchronized String stop() {
         stopped = true;
-        boolean inDoubt = sentThroughLine > writtenThroughLine;
+        boolean inDoubt = sentThrough > writtenThrough;
         if (records == 0 && !inDoubt) return "Nothing was written.";
         var account = new ArrayList<String>();
         if (records > 0) {
             account.add("Written: %s (%d %s, index %d)."
-                    .formatted(lines(1, writtenThroughLine), records, records == 1 ? "record" : "records", index));
+                    .formatted(span(1, writtenThrough), records, records == 1 ? "record" : "records", index));
         }
         if (inDoubt) {
-            account.add("Either written whole or not at all: " + lines(writtenThroughLine + 1, sentThroughLine) + ".");
+            account.add("Either written whole or not at all: " + span(writtenThrough + 1, sentThrough) + ".");
         }
-        account.add("Nothing after line " + sentThroughLine + " was written.");
+        account.add("Nothing after " + source.unit() + " " + sentThrough + " was written.");
         return String.join(" ", account);
     }
 
     private boolean writeBatch() {
         var ops = new ArrayList<String>();
-        long lastLine = 0;
+        long last = 0;
         long chars = 0;
-        for (KeyValue record; ops.size() < BATCH_RECORDS && chars < BATCH_CHARS && (record = file.next()) != null; ) {
+        for (KeyValue record; ops.size() < BATCH_RECORDS && chars < BATCH_CHARS && (record = source.next()) != null; ) {
             if (record.value().length > Limits.INLINE_BYTES_MAX) {
                 KeyValue large = record;
-                if (!ops.isEmpty()) commit(ops.size(), lastLine, () -> root.transact(ops));
-                commit(1, file.line(), () -> root.put(large));
+                if (!ops.isEmpty()) commit(ops.size(), last, () -> root.transact(ops));
+                commit(1, source.position(), () -> root.put(large));
                 return true;
             }
             String op = record.toPutOp();
             ops.add(op);
             chars += op.length();
-            lastLine = file.line();
+            last = source.position();
         }
         if (ops.isEmpty()) return false;
-        commit(ops.size(), lastLine, () -> root.transact(ops));
+        commit(ops.size(), last, () -> root.transact(ops));
         return true;
     }
 
-    private void commit(int count, long lastLine, Supplier<Written> write) {
-        sending(lastLine);
+    private void commit(int count, long last, Supplier<Written> write) {
+        sending(last);
         try {
             committed(count, write.get());
         } catch (CinnabarException e) {
@@ -107,24 +107,24 @@ public final class Import {
         }
     }
 
-    private synchronized void sending(long lastLine) {
+    private synchronized void sending(long last) {
         if (stopped) throw new CinnabarException(ErrorCode.UNAVAILABLE, "the import was stopped");
-        sentThroughLine = lastLine;
+        sentThrough = last;
     }
 
     private synchronized void committed(int count, Written result) {
         records += count;
         index = result.index();
-        writtenThroughLine = sentThroughLine;
+        writtenThrough = sentThrough;
     }
 
     private synchronized CinnabarException failed(CinnabarException cause) {
-        String where = file.name() + ", " + lines(writtenThroughLine + 1, sentThroughLine);
-        if (cause.code() != ErrorCode.OUTCOME_UNKNOWN) sentThroughLine = writtenThroughLine;
+        String where = source.name() + ", " + span(writtenThrough + 1, sentThrough);
+        if (cause.code() != ErrorCode.OUTCOME_UNKNOWN) sentThrough = writtenThrough;
         return new CinnabarException(cause.code(), where + ": " + cause.getMessage(), cause);
     }
 
-    private static String lines(long first, long last) {
-        return first == last ? "line " + first : "lines " + first + " to " + last;
+    private String span(long first, long last) {
+        return source.unit() + (first == last ? " " + first : "s " + first + " to " + last);
     }
 }

@@ -6,9 +6,11 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.write.Expiry;
 import dev.cinnabar.ops.api.JsonLine;
+import dev.cinnabar.ops.api.JsonObject;
+import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** One line of an import or an export. It is always within {@link Limits}. */
+/** One record of an import or an export. It is always within {@link Limits}. */
 public record KeyValue(
         Key key, byte[] value, long flags, @Nullable Expiry expiry) {
     public KeyValue {
@@ -18,6 +20,22 @@ public record KeyValue(
                     "the value of %s has more than the %d bytes allowed; split it over several keys"
                             .formatted(key, Limits.VALUE_BYTES_MAX));
         }
+    }
+
+    /** From an item of a listing with values. */
+    public static KeyValue ofListed(JsonObject item) {
+        return new KeyValue(
+                Key.of(item.bytes("key")),
+                item.bytes("value"),
+                item.number("flags"),
+                item.text("expires_at").map(Expiry::expiresAt).orElse(null));
+    }
+
+    KeyValue under(byte[] prefix) {
+        if (prefix.length == 0) return this;
+        ByteBuffer joined =
+                ByteBuffer.allocate(prefix.length + key.length()).put(prefix).put(key.bytes());
+        return new KeyValue(Key.of(joined.array()), value, flags, expiry);
     }
 
     public String toLine() {

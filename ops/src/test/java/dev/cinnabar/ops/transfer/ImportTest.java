@@ -99,7 +99,9 @@ class ImportTest {
     }
 
     private Import prepare(String file, ErrorCode secondTransactionFails) {
-        return new Import(new ImportFile("f", new ByteArrayInputStream(file.getBytes(UTF_8))), new Import.Root() {
+        var in = new ByteArrayInputStream(file.getBytes(UTF_8));
+        var source = new ImportFile("f", in, ImportFile.Options.NONE, note -> {});
+        return new Import(source, new Import.Root() {
             @Override
             public Written put(KeyValue record) {
                 return transact(List.of("PUT of " + record.value().length));
