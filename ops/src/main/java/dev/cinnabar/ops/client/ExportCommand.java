@@ -30,7 +30,7 @@ public final class ExportCommand extends ClientCommand {
     @Override
     public void run() {
         try {
-            node().list(RawText.bytes(prefix), true, read.freshness(), this::print);
+            node().uncounted().list(RawText.bytes(prefix), true, read.freshness(), this::print);
         } catch (CinnabarException e) {
             if (records == 0) throw e;
             throw new CinnabarException(e.code(), e.getMessage() + ". The export is incomplete; run it again.", e);

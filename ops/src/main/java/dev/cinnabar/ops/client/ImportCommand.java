@@ -172,7 +172,7 @@ public final class ImportCommand extends ClientCommand {
         var rehearsal = new DryRun(Runtime.getRuntime().maxMemory() / 2);
         drain(source, rehearsal::add);
         var counts = new EnumMap<Effect, Long>(Effect.class);
-        rehearsal.compare(new RemoteKeys(node(), terminal::progress), (key, effect) -> {
+        rehearsal.compare(new RemoteKeys(node().uncounted(), terminal::progress), (key, effect) -> {
             if (counts.isEmpty()) terminal.flush();
             counts.merge(effect, 1L, Long::sum);
             if (!json && effect != Effect.UNCHANGED) terminal.println(word(effect) + " " + RawText.quoted(key.bytes()));
