@@ -17,7 +17,6 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -60,7 +59,7 @@ class KtSourceTest {
     void everyCommitShowsTheMasterAtItsPositionThroughKillsAndWithTwoBridges() {
         var random = new Random(Long.getLong("cinnabar.seed", 1L));
         var states = new HashMap<Long, Map<String, String>>();
-        var clears = new HashSet<Long>();
+        int clears = 0;
         start(FROM_THE_START);
         start(FROM_THE_START);
         for (int round = 0; round < 12; round++) {
@@ -68,7 +67,8 @@ class KtSourceTest {
             for (int i = 0; i < 50; i++) {
                 String key = "key\u00ff\0" + random.nextInt(20);
                 int dice = random.nextInt(50);
-                if (dice == 0) clears.add(timestamp = master.clear(0));
+                if (dice == 0) clears++;
+                if (dice == 0) timestamp = master.clear(0);
                 else if (dice == 1) timestamp = master.clear(1);
                 else if (dice < 6) timestamp = master.set(1, key, "other", KtMaster.NEVER);
                 else if (dice < 16) timestamp = master.remove(key);
@@ -89,7 +89,7 @@ class KtSourceTest {
             assertThat(commit.values()).isEqualTo(states.get(timestamp));
             last = timestamp;
         }
-        assertThat(clears).isNotEmpty();
+        assertThat(clears).isPositive();
         assertThat(target.commits()).hasSizeLessThan(states.size() / 2);
     }
 
@@ -193,11 +193,9 @@ class KtSourceTest {
         FutureTask<Void> first = start(FROM_THE_START);
         awaitPosition(applied);
         first.cancel(true);
-        synchronized (master) {
-            master.remove("stale");
-            master.set("missed", "1");
-            master.dropLog();
-        }
+        master.remove("stale");
+        master.set("missed", "1");
+        master.dropLog();
         assertStops(start(FROM_THE_START), "lacks the last record", "" + applied);
         long last = master.set("later", "1");
         assertStops(start(FROM_THE_START), "lacks the last record", "--load --prune");
