@@ -105,9 +105,15 @@ public final class ReadTally {
         var rows = new ArrayList<CountRow>(counts.size() + prefixes.size() + 1);
         counts.forEach((key, count) -> rows.add(new CountRow.KeyReads(site, day, key, count.reads, count.size)));
         if (absentReads > 0) rows.add(new CountRow.AbsentReads(site, day, absentReads));
-        prefixes.forEach(prefix -> rows.add(new CountRow.Watched(site, prefix.array(), nowMillis)));
+        prefixes.forEach(prefix -> rows.add(new CountRow.Watched(site, bytesOf(prefix), nowMillis)));
         rows.sort(CountRow.ORDER);
         return new Taken(rows, incomplete);
+    }
+
+    private static byte[] bytesOf(ByteBuffer prefix) {
+        byte[] bytes = new byte[prefix.remaining()];
+        prefix.get(0, bytes);
+        return bytes;
     }
 
     private boolean makeRoom(int keyBytes) {

@@ -94,7 +94,7 @@ final class RecordCounts {
     }
 
     private void add(long[] table, long address) {
-        int place = (int) (address * 0x9e3779b97f4a7c15L >>> (Long.SIZE - HOT_BITS));
+        int place = (int) ((address * 0x9e3779b97f4a7c15L) >>> (Long.SIZE - HOT_BITS));
         long entry = table[place];
         if (Slots.address(entry) == address && entry >= 0) {
             table[place] = entry + ONE_READ;
