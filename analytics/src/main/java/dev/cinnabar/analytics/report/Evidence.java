@@ -14,7 +14,7 @@ import java.util.stream.Collectors;
  *
  * @param fromMillis later than was asked for, if counts do not go back so far
  * @param countedUntilMillis later reads may still be on their way, from nodes that are otherwise in order
- * @param counted whether any node counted at any time in the window
+ * @param counted whether any node counted in the window, or just before a short one
  * @param gaps the longest first
  */
 record Evidence(
@@ -66,7 +66,9 @@ record Evidence(
         roster.names().forEach((node, name) -> {
             if (!byNode.containsKey(node)) gaps.add(new Gap(node, name, Reason.SILENT, from, nowMillis));
         });
-        boolean counted = spans.stream().anyMatch(span -> span.kind() == Span.Kind.COUNTED && span.toMillis() >= from);
+        long lately = Math.min(from, nowMillis - TRANSIT_MAX.toMillis());
+        boolean counted =
+                spans.stream().anyMatch(span -> span.kind() == Span.Kind.COUNTED && span.toMillis() >= lately);
         return new Evidence(asked, from, nowMillis, counted ? countedUntil : from, counted, within(gaps, from));
     }
 

@@ -2,8 +2,8 @@ package dev.cinnabar.analytics.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.clickhouse.jdbc.ClickHouseDriver;
 import java.sql.Connection;
+import java.sql.DriverManager;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -44,7 +44,7 @@ public final class ClickHouse implements Database {
         var options = new Properties();
         options.setProperty("socket_timeout", Long.toString(SILENCE_MAX.toMillis()));
         if (password != null) options.setProperty("password", password);
-        Connection connection = new ClickHouseDriver().connect(url, options);
+        Connection connection = DriverManager.getConnection(url, options);
         try {
             requireNamedDatabase(connection);
             return connection;
