@@ -164,7 +164,9 @@ class CountingTest {
 
     private boolean collect() {
         CountFeed feed = root.node().counts().orElseThrow();
-        for (Optional<CountBatch> next; (next = feed.next().join()).isPresent(); ) {
+        for (Optional<CountBatch> next = feed.next().join();
+                next.isPresent();
+                next = feed.next().join()) {
             assertThat(feed.next().join()).isEqualTo(next);
             collected.addAll(next.get().rows());
             feed.acknowledge(next.get().sender(), next.get().number()).join();
