@@ -117,7 +117,7 @@ public final class Query {
         } catch (CinnabarException notADuration) {
             // It is refused in the same words as one that is too long.
         }
-        throw invalid(name, "must be a duration such as 500ms or 5s, and at most " + max.toMinutes() + "m");
+        throw invalid(name, "must be a duration such as 500ms or 5s, and at most " + Durations.format(max));
     }
 
     CinnabarException invalid(String name, String complaint) {
