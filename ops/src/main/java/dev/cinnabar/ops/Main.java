@@ -5,12 +5,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.config.Settings;
+import dev.cinnabar.ops.logging.LogOptions;
+import dev.cinnabar.ops.logging.LogSetup;
 import dev.cinnabar.ops.server.Release;
 import dev.cinnabar.ops.text.Arguments;
 import dev.cinnabar.ops.text.Spelling;
 import dev.cinnabar.ops.text.Terminal;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -52,7 +56,8 @@ public final class Main {
             terminal.complain("see `" + e.getCommandLine().getCommandSpec().name() + " --help`");
             return WRONG_USAGE;
         } catch (CinnabarException e) {
-            terminal.complain(CinnabarException.describe(e));
+            if (LogSetup.isJson()) LoggerFactory.getLogger(Main.class).error("{}", CinnabarException.describe(e));
+            else terminal.complain(CinnabarException.describe(e));
             return FAILED;
         }
     }
@@ -82,12 +87,27 @@ public final class Main {
                         terminal);
             default -> {
                 CommandLine command = commands.named(name);
-                ParseResult parsed = Settings.parse(command, rest, System.getenv(), terminal::complain);
+                ParseResult parsed = parse(command, rest, terminal);
                 if (parsed.isUsageHelpRequested()) help(command, terminal);
                 else command.<Runnable>getCommand().run();
             }
         }
         return DONE;
+    }
+
+    /** Also sets the log up. Warnings wait until then, since its format is among the settings. */
+    private static ParseResult parse(CommandLine command, List<String> arguments, Terminal terminal) {
+        var warnings = new ArrayList<String>();
+        try {
+            ParseResult parsed = Settings.parse(command, arguments, System.getenv(), warnings::add);
+            LogOptions.applyAll(command.getCommandSpec());
+            return parsed;
+        } finally {
+            for (String warning : warnings) {
+                if (LogSetup.isJson()) LoggerFactory.getLogger(Main.class).warn("{}", warning);
+                else terminal.complain(warning);
+            }
+        }
     }
 
     private static void help(CommandLine command, Terminal terminal) {

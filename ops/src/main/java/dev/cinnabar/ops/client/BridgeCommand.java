@@ -9,6 +9,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.write.PositionMove;
 import dev.cinnabar.ops.api.AccessOptions;
 import dev.cinnabar.ops.config.Values;
+import dev.cinnabar.ops.logging.LogOptions;
 import dev.cinnabar.ops.secret.Token;
 import dev.cinnabar.ops.server.Lifetime;
 import java.net.URI;
@@ -50,6 +51,9 @@ abstract class BridgeCommand implements Runnable {
 
     @Mixin
     AccessOptions access;
+
+    @Mixin
+    LogOptions log;
 
     /** Checks the flags, and returns the bridge's work. */
     abstract Runnable bridge(BridgeClient root);

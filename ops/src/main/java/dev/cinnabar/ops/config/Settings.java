@@ -28,9 +28,9 @@ import picocli.CommandLine.TypeConversionException;
 public final class Settings {
     private static final String PREFIX = "CINNABAR_";
     private static final String CONFIG = "config";
-    /** A command that takes no file lets variables say how to reach its node, but never what to do there. */
+    /** A command that takes no file lets variables say how to reach its node and to log, but never what to do there. */
     private static final Set<String> CLIENT_KEYS =
-            Set.of("url", "timeout", "token-file", "ca-cert", "client-cert", "client-key");
+            Set.of("url", "timeout", "token-file", "ca-cert", "client-cert", "client-key", "log-format", "log-level");
 
     private record Setting(String value, String source) {}
 

@@ -10,13 +10,27 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
 import ch.qos.logback.core.spi.ContextAwareBase;
+import org.jspecify.annotations.Nullable;
 
 /** Logback finds this as a service, and so spends no start-up time on XML. */
 public final class LogSetup extends ContextAwareBase implements Configurator {
     static final String OWN_LOGGERS = "dev.cinnabar";
+    static final String JSON = "json";
 
     /** The level of Cinnabar's own messages. At {@code debug}, its libraries speak up too. */
     private static final String LEVEL_PROPERTY = "cinnabar.log";
+
+    private static volatile boolean json;
+
+    static void choose(String format, @Nullable String level) {
+        json = format.equals(JSON);
+        if (level != null) System.setProperty(LEVEL_PROPERTY, level);
+    }
+
+    /** Whether a program reads standard error, so that all that goes there must go through the log. */
+    public static boolean isJson() {
+        return json;
+    }
 
     /** Unless the user has chosen a level. Call it before anything is logged. */
     public static void preferWarningsOnly() {
@@ -31,7 +45,7 @@ public final class LogSetup extends ContextAwareBase implements Configurator {
         var encoder = new LayoutWrappingEncoder<ILoggingEvent>();
         encoder.setContext(context);
         encoder.setCharset(UTF_8);
-        encoder.setLayout(new LineLayout());
+        encoder.setLayout(json ? new JsonLayout() : new LineLayout());
         encoder.start();
 
         var appender = new ConsoleAppender<ILoggingEvent>();

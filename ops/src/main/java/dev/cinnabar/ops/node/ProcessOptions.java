@@ -4,6 +4,7 @@ import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.ops.config.Values;
+import dev.cinnabar.ops.logging.LogOptions;
 import dev.cinnabar.replication.net.SocketAccess;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
@@ -15,6 +16,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
@@ -24,6 +26,9 @@ import picocli.CommandLine.Spec;
 final class ProcessOptions {
     @Spec(Spec.Target.MIXEE)
     CommandSpec command;
+
+    @Mixin
+    LogOptions log;
 
     /** Read by {@link Settings}, before the command runs. */
     @Option(
