@@ -68,6 +68,7 @@ public final class Server {
                 meters,
                 Lifetime::fail));
         node = opened;
+        NodeMeters.register(opened, role, name, meters);
         Listener memcached = listener(Endpoint.MEMCACHED);
         if (memcached != null) {
             var gateway = new MemcachedGateway(opened, Release.version(), meters);

@@ -57,6 +57,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
     private final Allegiance allegiance;
     private final DiskGate gate;
     private final UpstreamChoice choice;
+    private final Divergence divergence;
     private final Copier copier;
     private final Intake intake;
     private final AsOfNote note;
@@ -111,6 +112,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
         allegiance = new Allegiance(adopted);
         gate = new DiskGate(context.disk());
         choice = new UpstreamChoice(links.self(), allegiance, membership::objection);
+        divergence = new Divergence(store, routes, context.meters());
         copier = new Copier(store, context.replication().copies(), membership.delay(), context.meters());
         origin = new UpstreamOrigin(links.self().role());
         intake = new Intake(store.contents(), wakeups::release, context.meters());
@@ -237,6 +239,7 @@ public final class Follower implements Links.Observer, AutoCloseable {
             else problem = copier.progress();
         } catch (CinnabarException e) {
             unsubscribe();
+            if (e.code() == ErrorCode.DAMAGED) divergence.rejected();
             long pause = e.code() == ErrorCode.DAMAGED ? UpstreamChoice.STALE_MILLIS : RETRY_MILLIS;
             choice.refuse(upstream.nodeId(), "cannot be followed: " + e.getMessage(), nowMillis() + pause);
             news.set(true);

@@ -9,14 +9,20 @@ import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
+import java.time.Duration;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.LongStream;
 
 /** Counts a member's writes by how they ended. */
 final class WriteMeters {
+    private static final Duration[] BUCKETS = LongStream.of(1, 3, 10, 30, 100, 300, 1000, 3000)
+            .mapToObj(Duration::ofMillis)
+            .toArray(Duration[]::new);
+
     private final Timer changed;
     private final Timer unchanged;
     private final Map<ErrorCode, Timer> failed = new EnumMap<>(ErrorCode.class);
@@ -62,6 +68,7 @@ final class WriteMeters {
         return Timer.builder("cinnabar.writes")
                 .description("Writes that this member took, until their answer")
                 .tag("outcome", outcome)
+                .serviceLevelObjectives(BUCKETS)
                 .register(meters);
     }
 }
