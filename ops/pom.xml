@@ -112,6 +112,8 @@
             <manifestEntries>
               <!-- lmdbjava points ByteBuffers at LMDB's pages. -->
               <Add-Opens>java.base/java.nio java.base/sun.nio.ch</Add-Opens>
+              <!-- RocksDB, Netty and others load native libraries, of which Java 24 and later would warn. -->
+              <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
             </manifestEntries>
           </archive>
         </configuration>
