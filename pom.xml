@@ -23,6 +23,7 @@
     <module>bridge</module>
     <module>analytics</module>
     <module>ops</module>
+    <module>dist</module>
     <module>system-test</module>
     <module>bench</module>
   </modules>

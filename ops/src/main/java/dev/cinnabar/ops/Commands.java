@@ -89,7 +89,8 @@ final class Commands {
             "restore",
             "bootstrap",
             "migrate",
-            "certs");
+            "certs",
+            "completion");
 
     private static final int HELP_WIDTH = 100;
 
@@ -197,6 +198,7 @@ final class Commands {
             case "bootstrap" -> new BootstrapCommand(terminal);
             case "migrate" -> new MigrateCommand(terminal);
             case "certs" -> new CertsCommand(terminal);
+            case "completion" -> new CompletionCommand(terminal);
             default -> throw unknown(name);
         };
     }
