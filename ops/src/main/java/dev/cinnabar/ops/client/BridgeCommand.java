@@ -10,7 +10,9 @@ import dev.cinnabar.core.write.PositionMove;
 import dev.cinnabar.ops.api.AccessOptions;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.logging.LogOptions;
+import dev.cinnabar.ops.node.MetricsOptions;
 import dev.cinnabar.ops.secret.Token;
+import dev.cinnabar.ops.server.AuxiliaryListener;
 import dev.cinnabar.ops.server.Lifetime;
 import java.net.URI;
 import java.time.Duration;
@@ -55,6 +57,9 @@ abstract class BridgeCommand implements Runnable {
     @Mixin
     LogOptions log;
 
+    @Mixin
+    MetricsOptions metrics;
+
     /** Checks the flags, and returns the bridge's work. */
     abstract Runnable bridge(BridgeClient root);
 
@@ -68,6 +73,13 @@ abstract class BridgeCommand implements Runnable {
                 access.tls(urls),
                 timeout));
         Lifetime lifetime = Lifetime.begin();
+        AuxiliaryListener listener = metrics.listen();
+        try (listener) {
+            runUntilStopped(bridge, lifetime);
+        }
+    }
+
+    private static void runUntilStopped(Runnable bridge, Lifetime lifetime) {
         CompletableFuture<Void> work = CompletableFuture.runAsync(bridge, task -> new Thread(task, "bridge").start());
         while (!work.isDone()) {
             if (lifetime.awaitStop(FAILURE_CHECK_PERIOD)) return;

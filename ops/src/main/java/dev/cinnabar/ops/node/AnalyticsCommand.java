@@ -14,7 +14,7 @@ import dev.cinnabar.ops.analytics.RootMember;
 import dev.cinnabar.ops.api.AccessOptions;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.secret.SecretFile;
-import dev.cinnabar.ops.server.CollectorListener;
+import dev.cinnabar.ops.server.AuxiliaryListener;
 import dev.cinnabar.ops.server.Endpoint;
 import dev.cinnabar.ops.server.Lifetime;
 import dev.cinnabar.ops.server.Protection;
@@ -114,7 +114,7 @@ public final class AnalyticsCommand implements Runnable {
                         .toList();
         var store = new CountStore(database(), InstantSource.system());
         try (var secrets = new Secrets();
-                var listener = new CollectorListener();
+                var listener = new AuxiliaryListener();
                 var collector = new Collector(members, store, InstantSource.system(), listener.meters())) {
             Protection protection = security.protection(process, secrets);
             AccessPolicy policy = security.policies(process, Role.REPLICA, addresses, null, secrets)

@@ -15,21 +15,34 @@ import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** All that a collector serves: its reports, and its own health. */
-public final class CollectorRoutes implements Dialect {
+/** All that is served by a process that is not a node: its health and metrics, and a collector's reports. */
+public final class AuxiliaryRoutes implements Dialect {
+    private final String kind;
     private final Map<String, Route> byPath = new TreeMap<>();
 
-    /** {@code problem} says what keeps it from collecting, and never blocks. */
-    public CollectorRoutes(Reports reports, Supplier<Optional<String>> problem, Supplier<String> prometheusText) {
-        new ReportEndpoints(reports).routes().forEach(route -> byPath.put(route.path(), route));
+    private AuxiliaryRoutes(String kind, Supplier<String> prometheusText) {
+        this.kind = kind;
         add("/healthz", Route.Access.PROBE, request -> completedFuture(Response.json(Answers.affirm("alive"))));
-        add(
+        add("/metrics", Route.Access.MONITOR, request -> MonitorEndpoints.metrics(prometheusText));
+        add(OpenApiEndpoint.route());
+    }
+
+    public static AuxiliaryRoutes ofBridge(Supplier<String> prometheusText) {
+        return new AuxiliaryRoutes("bridge", prometheusText);
+    }
+
+    /** {@code problem} says what keeps it from collecting, and never blocks. */
+    public static AuxiliaryRoutes ofCollector(
+            Reports reports, Supplier<Optional<String>> problem, Supplier<String> prometheusText) {
+        var routes = new AuxiliaryRoutes("collector", prometheusText);
+        new ReportEndpoints(reports).routes().forEach(routes::add);
+        routes.add(
                 "/readyz",
                 Route.Access.PROBE,
                 request -> completedFuture(problem.get()
                         .map(why -> Response.error(ErrorCode.UNAVAILABLE, why))
                         .orElseGet(() -> Response.json(Answers.affirm("ready")))));
-        add("/metrics", Route.Access.MONITOR, request -> MonitorEndpoints.metrics(prometheusText));
+        return routes;
     }
 
     @Override
@@ -50,7 +63,7 @@ public final class CollectorRoutes implements Dialect {
     @Override
     public Response refusal(HttpMethod method, String path) {
         if (!byPath.containsKey(path)) {
-            return Response.notFound("there is no route " + Text.quote(path) + "; this collector has "
+            return Response.notFound("there is no route " + Text.quote(path) + "; this " + kind + " has "
                     + String.join(", ", byPath.keySet()));
         }
         String message = Text.quote(method.name()) + " is not allowed here; use GET";
@@ -64,6 +77,10 @@ public final class CollectorRoutes implements Dialect {
     }
 
     private void add(String path, Route.Access access, Route.Endpoint endpoint) {
-        byPath.put(path, new Route(HttpMethod.GET, path, access, List.of(), 0, endpoint));
+        add(new Route(HttpMethod.GET, path, access, List.of(), 0, endpoint));
+    }
+
+    private void add(Route route) {
+        byPath.put(route.path(), route);
     }
 }
