@@ -92,6 +92,7 @@ class FleetIT {
         Wait.until(
                 "verify sees it",
                 () -> root().http().get("/v1/verify").text().contains("\"name\":\"proxy\",\"verdict\":\"differs\""));
+        Wait.until("its metrics show it", () -> proxy.metric("cinnabar_diverged_upstreams") == 1);
         cluster.relay().freeze();
         Outcome deep = proxy.ask("verify", "--deep", "--local");
         int withheld = proxy.http().get("/v1/kv/other").status();

@@ -182,8 +182,11 @@ class ReplicationTest extends ClusterFixture {
 
         replica.restart(replica(LONG_RETENTION, fork.address()));
         awaitProblem(replica, "another history");
+        assertThat(replica.meter("cinnabar.diverged.upstreams")).isOne();
+        assertThat(replica.meter("cinnabar.upstream.rejections")).isZero();
         fork.write(List.of(put(key(0), "theirs again")));
         awaitProblem(replica, "history differs");
+        assertThat(replica.meter("cinnabar.upstream.rejections")).isPositive();
 
         assertThat(replica.status().head()).isEqualTo(before);
     }
