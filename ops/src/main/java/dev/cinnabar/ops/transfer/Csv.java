@@ -22,6 +22,9 @@ final class Csv implements Records {
     /** As a spreadsheet labels its last row, with a capital. */
     private static final Pattern TOTAL = Pattern.compile("(?=[GTS])(?i)(grand )?(totals?|sum):?");
 
+    /** What Markdown and SQL shells draw under a header. */
+    private static final Pattern RULE = Pattern.compile(":?-{3,}:?");
+
     private final CsvLayout layout;
     private final CsvRows rows;
     private final Consumer<String> notes;
@@ -29,6 +32,7 @@ final class Csv implements Records {
     private final @Nullable Spaces spaces;
 
     private boolean toldOfCarriageReturns;
+    private boolean toldOfOddKey;
     private @Nullable Cell lastKey;
 
     Csv(TextReader text, CsvOptions options, Consumer<String> notes) throws IOException {
@@ -71,6 +75,7 @@ final class Csv implements Records {
         if (key.length == 0) throw refused("its key is empty; fill it in, or remove the row");
         Integer keyColumn = layout.columns().get("key");
         lastKey = keyColumn == null ? null : row.get(keyColumn);
+        if (lastKey != null && !lastKey.quoted()) doubtBareKey(lastKey.trimmed(), row);
         String flags = setting(row, "flags");
         return new KeyValue(
                 Key.of(key),
@@ -82,6 +87,23 @@ final class Csv implements Records {
     /** A column of numbers that has empty cells is written as 7.0 by pandas. But 1.000 may be a thousand. */
     private static long flags(String text) {
         return Fields.flags(text.replaceFirst("\\.0$", ""));
+    }
+
+    /** Other kinds of table have rows that CSV would take for records. */
+    private void doubtBareKey(String key, List<Cell> row) {
+        String remedy = "; remove it, or if it is a record, put its key in quotes";
+        if (RULE.matcher(key).matches()) throw refused("it looks like a rule under the header" + remedy);
+        if (key.startsWith("# ")) throw refused("it looks like a comment, which CSV does not have" + remedy);
+        if (layout.header().isEmpty()
+                && key.equalsIgnoreCase("key")
+                && row.get(1).trimmed().equalsIgnoreCase("value")) {
+            throw refused("it looks like a header; leave out --no-header, or if it is a record, put its key in quotes");
+        }
+        boolean apostrophes = key.length() > 1 && key.startsWith("'") && key.endsWith("'");
+        if (toldOfOddKey || !(apostrophes || key.startsWith("#"))) return;
+        toldOfOddKey = true;
+        notes.accept("the key on line %d is taken as it stands, %s, since CSV has no %s"
+                .formatted(rows.line(), Text.quote(key), apostrophes ? "single quotes" : "comments"));
     }
 
     private void refuseTotal(Cell key) {

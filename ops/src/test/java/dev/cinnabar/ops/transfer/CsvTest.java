@@ -50,6 +50,22 @@ class CsvTest {
     }
 
     @Test
+    void theMarksOfOtherTablesAreNotTakenInSilence() {
+        assertThatThrownBy(() -> Reading.of("| key | value |\n|:---|---|\n| a | 1 |"))
+                .hasMessageContaining("line 2: it looks like a rule");
+        assertThatThrownBy(() -> read("Key;Value\na;1", new CsvOptions(null, null, null, true, null)))
+                .hasMessageContaining("leave out --no-header");
+        assertThat(Reading.of("key,value\n#a,1\n#b,2").notes())
+                .containsExactly("f: the key on line 2 is taken as it stands, \"#a\", since CSV has no comments");
+        assertThat(Reading.of("key,value\n'a','1'").notes())
+                .singleElement()
+                .asString()
+                .contains("no single quotes");
+        assertThat(Reading.of("key,value\n\"# a\",1\n\"---\",2").records())
+                .containsExactly(line("# a", "1"), line("---", "2"));
+    }
+
+    @Test
     void quotesKeepEveryCharacter() {
         Reading reading = Reading.of("key,value\r\n\" a \",\"x\"\"\n\r\n\uFEFFy\"\r\nb,{\"n\":1}\r\n");
         assertThat(reading.records()).containsExactly(line(" a ", "x\\\"\\n\\r\\n\uFEFFy"), line("b", "{\\\"n\\\":1}"));
@@ -78,6 +94,8 @@ class CsvTest {
             key,value/a,b/key,value        | line 3: it repeats the header
             key,value,flags/a,b,1.000      | line 2: its flags are not a whole number
             key,value/a,1/Total,1/         | its last row, "Total", looks like a sum
+            key,value/---,-----/a,b        | line 2: it looks like a rule
+            key,value/a,b/# old,entry      | line 3: it looks like a comment
             a,b/key,value/z,b              | line 1 is above the header but could be a record
             key,value,Value/a,b,c          | two columns for the value
             key,value,flag/a,b,1           | write "flags" if that was meant
