@@ -19,6 +19,7 @@ import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.read.ValueSource;
 import dev.cinnabar.store.state.Retention;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -85,6 +86,11 @@ public final class ReplicaService implements AutoCloseable {
     /** For a root, where counts of reads end their way up. */
     public CountFeed counts() {
         return service.counting().feed();
+    }
+
+    /** For a root, whose counts are only a part of its database's while it is a mirror. */
+    public void reportAsMirror(BooleanSupplier isMirror) {
+        service.counting().reportAsMirror(isMirror);
     }
 
     void sendCountsOver(Links links) {

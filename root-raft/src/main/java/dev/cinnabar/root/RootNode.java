@@ -258,6 +258,7 @@ public final class RootNode implements Node, Administration {
 
     private void serve(ReplicaService service) {
         replica = service;
+        service.reportAsMirror(mirroring::isMirror);
         origin.onOrder(service::announce);
         writes.applier()
                 .onMirrorMove(() -> timer.execute(() -> {

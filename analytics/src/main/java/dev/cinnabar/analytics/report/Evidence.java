@@ -29,7 +29,9 @@ record Evidence(
         UNCOUNTED("ran without counting"),
         LOST("gave up counts, its own or of nodes below it"),
         MISSING("left no counts, as after a crash"),
-        SILENT("has sent no counts");
+        SILENT("has sent no counts"),
+        MIRROR("was a mirror, and did not see the reads at its source"),
+        MIRRORED("has fed a mirror, whose reads are not seen here");
 
         final String words;
 
@@ -38,14 +40,17 @@ record Evidence(
         }
     }
 
-    static Evidence weigh(List<Span> spans, Catalog.Roster roster, Duration asked, long nowMillis) {
+    static Evidence weigh(List<Span> all, Catalog.Roster roster, Duration asked, long nowMillis) {
+        List<Span> spans = all.stream()
+                .filter(span -> span.kind() != Span.Kind.MIRROR && span.kind() != Span.Kind.MIRRORED)
+                .toList();
         long began = spans.stream()
                 .mapToLong(span -> Math.min(span.sinceMillis(), span.fromMillis()))
                 .min()
                 .orElse(nowMillis);
         long from =
                 Math.max(Math.min(began, nowMillis), nowMillis - Math.min(asked.toMillis(), Question.KEPT.toMillis()));
-        var gaps = new ArrayList<Gap>();
+        List<Gap> gaps = gapsOfMirroring(all, nowMillis);
         long countedUntil = nowMillis;
         Map<Long, List<Span>> byNode = spans.stream()
                 .sorted(Comparator.comparingLong(Span::fromMillis))
@@ -78,6 +83,25 @@ record Evidence(
 
     boolean isShort() {
         return fromMillis > askedFromMillis();
+    }
+
+    /** Whether some of the database's nodes may have followed another root in the window. */
+    boolean hasAnotherRoot() {
+        return gaps.stream().anyMatch(gap -> gap.reason() == Reason.MIRROR || gap.reason() == Reason.MIRRORED);
+    }
+
+    private static List<Gap> gapsOfMirroring(List<Span> spans, long nowMillis) {
+        var gaps = new ArrayList<Gap>();
+        for (Span span : spans) {
+            if (span.kind() == Span.Kind.MIRROR)
+                gaps.add(new Gap(span.node(), span.name(), Reason.MIRROR, span.fromMillis(), span.toMillis()));
+        }
+        spans.stream()
+                .filter(span -> span.kind() == Span.Kind.MIRRORED)
+                .min(Comparator.comparingLong(Span::fromMillis))
+                .ifPresent(first ->
+                        gaps.add(new Gap(first.node(), first.name(), Reason.MIRRORED, first.fromMillis(), nowMillis)));
+        return gaps;
     }
 
     /** {@code spans} are one node's, by their beginning. */

@@ -24,6 +24,11 @@ final class Warnings {
                     .formatted(
                             length(evidence.toMillis() - evidence.fromMillis()), Durations.format(evidence.asked())));
         }
+        if (evidence.hasAnotherRoot()) {
+            all.add(
+                    "This database has had two roots, a source and its mirror, and each sees only the reads of the nodes"
+                            + " below it. A key is unused only if the reports of both say so.");
+        }
         List<Evidence.Gap> gaps = evidence.gaps();
         if (gaps.isEmpty()) return all;
         all.add("The window has %s, in which a key may have been read without being counted."

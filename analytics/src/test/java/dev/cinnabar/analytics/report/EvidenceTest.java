@@ -53,6 +53,26 @@ class EvidenceTest {
     }
 
     @Test
+    void aMirrorHasAGapUntilItIsPromoted() {
+        assertThat(gaps(CONNECTED, span(COUNTED, 0, 1000), span(Span.Kind.MIRROR, 0, 700)))
+                .containsExactly("MIRROR 500-700");
+        assertThat(Warnings.about(weigh(CONNECTED, span(COUNTED, 0, 1000), span(Span.Kind.MIRROR, 0, 400))))
+                .isEmpty();
+    }
+
+    @Test
+    void aSourcesGapOutlastsTheBridgeToItsMirror() {
+        Span[] spans = {
+            span(COUNTED, 0, 1000),
+            new Span(0, "bridge", "", 100 * MINUTE, Span.Kind.MIRRORED, 100 * MINUTE, 200 * MINUTE),
+            new Span(0, "bridge", "", 300 * MINUTE, Span.Kind.MIRRORED, 300 * MINUTE, 400 * MINUTE)
+        };
+
+        assertThat(gaps(CONNECTED, spans)).containsExactly("MIRRORED 500-1000");
+        assertThat(Warnings.about(weigh(CONNECTED, spans)).get(0)).contains("only if the reports of both say so");
+    }
+
+    @Test
     void aYoungFleetHasAShortWindow() {
         Evidence evidence =
                 weigh(CONNECTED, new Span(1, "edge", "ams", 910 * MINUTE, COUNTED, 910 * MINUTE, 1000 * MINUTE));

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.bridge.sink.Overtaken;
 import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.replication.counts.Outflow;
 import dev.cinnabar.replication.follow.Tapping;
 import dev.cinnabar.replication.mirror.Move;
 import dev.cinnabar.replication.mirror.Phase;
@@ -49,7 +50,9 @@ final class Reflection {
         LOG.info(
                 "the copy is whole; following the log from index {}",
                 turns.head().index());
+        var outflow = Outflow.toMirror();
         while (true) {
+            outflow.tellIfDue(source.upstream());
             beatIfDue();
             long restNanos = claim == null ? nextClaimNanos - System.nanoTime() : BEAT_PERIOD.toNanos();
             sendRecords(Long.MAX_VALUE, Duration.ofNanos(Math.max(0, restNanos)));

@@ -11,6 +11,7 @@ import dev.cinnabar.core.chunk.ChunkList;
 import dev.cinnabar.core.chunk.ChunkSpan;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.core.log.Op;
+import dev.cinnabar.replication.counts.Outflow;
 import dev.cinnabar.replication.follow.Tapping;
 import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.store.state.Row;
@@ -33,12 +34,14 @@ final class Transfer {
 
     private final Tapping source;
     private final Sink sink;
+    private final Outflow outflow;
     private Place place;
 
     Transfer(Tapping source, Sink sink, Place place) {
         this.source = source;
         this.sink = sink;
         this.place = place;
+        outflow = Outflow.ofKeys(place.prefix());
     }
 
     /** Ends only by throwing. */
@@ -91,6 +94,7 @@ final class Transfer {
 
     /** Brings the target to the page's index. */
     private LogMessage.Rows pageAfter(@Nullable Key after, boolean withValues) throws IOException, Overtaken {
+        outflow.tellIfDue(source.upstream());
         LogMessage.Rows page = source.page(after, withValues, place.at());
         replayThrough(page.head().index());
         if (!page.head().logHash().equals(place.at().logHash()))
@@ -101,6 +105,7 @@ final class Transfer {
 
     private void replayThrough(long index) throws IOException, Overtaken {
         while (place.at().index() < index) {
+            outflow.tellIfDue(source.upstream());
             for (List<LogRecord> step : source.stepsAfter(place.at(), sink.patience())) {
                 if (place.at().index() < index) replay(step);
             }

@@ -66,7 +66,7 @@ public sealed interface CountRow {
     /**
      * What is known of one node from {@code fromMillis} to {@code toMillis}.
      *
-     * <p>A node's gaps are its {@code UNCOUNTED} and {@code LOST} spans, whatever else overlaps them, and all the
+     * <p>A node's gaps are its {@code UNCOUNTED}, {@code LOST} and {@code MIRROR} spans, whatever else overlaps them, and all the
      * time from {@code sinceMillis} on that none of its spans covers. The time after its latest span is no gap if
      * that one is {@code STOPPED}.
      *
@@ -84,7 +84,11 @@ public sealed interface CountRow {
             /** It ran with counting off, or ran a release that does not count. */
             UNCOUNTED,
             /** It gave up counts of this time: its own, or those of nodes below it. */
-            LOST
+            LOST,
+            /** It was a member of a mirror, so the reads below its source were counted there. Beside its other spans. */
+            MIRROR,
+            /** It is no node, but the bridges to mirrors. A mirror outlasts its bridge, so this gap has no end. */
+            MIRRORED
         }
 
         @Override

@@ -27,6 +27,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -102,6 +103,11 @@ public final class Counting implements AutoCloseable {
     /** Has these nodes below, whose release sends no counts, reported as gaps. */
     public void reportAsNotCounting(Supplier<List<Identity>> peers) {
         notCounting = peers;
+    }
+
+    /** Has the time in which this root is a mirror reported as a gap. */
+    public void reportAsMirror(BooleanSupplier isMirror) {
+        recorder.reportAsMirror(isMirror);
     }
 
     /** For a node that sends its counts nowhere. */

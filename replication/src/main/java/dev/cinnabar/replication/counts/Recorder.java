@@ -13,6 +13,7 @@ import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +43,8 @@ final class Recorder {
     private @Nullable Period stopped;
     private @Nullable Period lost;
     private volatile long losses;
+    private volatile BooleanSupplier mirror = () -> false;
+    private boolean wasMirror;
 
     /**
      * @param own makes a span of this node
@@ -71,6 +74,11 @@ final class Recorder {
         return losses;
     }
 
+    /** Any thread may call it. */
+    void reportAsMirror(BooleanSupplier isMirror) {
+        mirror = isMirror;
+    }
+
     /** A round, unless the last was so large that it is still resting. No rest lasts into the next day. */
     void recordIfDue(List<Identity> notCounting) {
         long now = clock.millis();
@@ -98,6 +106,9 @@ final class Recorder {
         var spans = new ArrayList<Span>(List.of(own.apply(kind, period)));
         if (stopped != null) spans.add(own.apply(Span.Kind.STOPPED, stopped));
         if (last) spans.add(own.apply(Span.Kind.STOPPED, new Period(period.toMillis(), period.toMillis())));
+        boolean isMirror = mirror.getAsBoolean();
+        if (isMirror || wasMirror) spans.add(own.apply(Span.Kind.MIRROR, period));
+        wasMirror = isMirror;
         for (Identity peer : notCounting) {
             String theirs = peer.site().isEmpty() ? site.get() : peer.site();
             spans.add(new Span(

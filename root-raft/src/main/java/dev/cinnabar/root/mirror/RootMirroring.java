@@ -88,6 +88,12 @@ public final class RootMirroring implements Mirroring {
                         }));
     }
 
+    /** Not once it is promoted. */
+    public boolean isMirror() {
+        MirrorState state = applier.mirror();
+        return state != null && state.phase().mirrors();
+    }
+
     /** Adds what a mirror, or a root that was one, says of that in its status. */
     public void describe(Map<String, Object> details) {
         MirrorState state = applier.mirror();

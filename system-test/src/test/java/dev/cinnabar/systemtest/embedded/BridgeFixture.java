@@ -6,6 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Key;
+import dev.cinnabar.core.counts.CountBatch;
+import dev.cinnabar.core.counts.CountFeed;
+import dev.cinnabar.core.counts.CountRow;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.replication.follow.Tap;
 import dev.cinnabar.replication.net.Network;
@@ -73,6 +76,18 @@ abstract class BridgeFixture extends ClusterFixture {
 
     static void assertStops(Future<?> bridge, String... words) {
         assertThatThrownBy(() -> bridge.get(1, TimeUnit.MINUTES)).hasMessageContainingAll(words);
+    }
+
+    /** Takes the counts that wait at a root, as a collector would. */
+    static <T extends CountRow> List<T> collect(Embedded member, Class<T> kind) {
+        CountFeed feed = member.node().counts().orElseThrow();
+        var rows = new ArrayList<T>();
+        while (true) {
+            CountBatch batch = feed.next().join().orElse(null);
+            if (batch == null) return rows;
+            rows.addAll(batch.rows(kind));
+            feed.acknowledge(batch.sender(), batch.number()).join();
+        }
     }
 
     /** Several pages of a copy, and a large value among them. */

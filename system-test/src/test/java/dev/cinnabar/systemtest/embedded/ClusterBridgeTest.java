@@ -13,6 +13,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.admin.Positions;
+import dev.cinnabar.core.counts.CountRow;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.read.ListRequest;
 import dev.cinnabar.core.read.Page;
@@ -99,6 +100,15 @@ class ClusterBridgeTest extends BridgeFixture {
         var unused = bridge(PREFIX, true, root.address());
         awaitSameKeys();
         assertThat(text(target.get(Key.of("own")))).isEqualTo("kept");
+    }
+
+    @Test
+    void theSourceCountsTheKeysThatItFeedsAsWatched() {
+        var unused = bridge(PREFIX, false, root.address());
+
+        soon().untilAsserted(() -> assertThat(collect(root, CountRow.Watched.class))
+                .extracting(watched -> new String(watched.prefix(), UTF_8))
+                .containsExactly(PREFIX));
     }
 
     private Future<?> bridge(String prefix, boolean mayRecopy, Address.Tcp... upstreams) {

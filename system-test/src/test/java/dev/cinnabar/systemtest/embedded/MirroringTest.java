@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cinnabar.bridge.cluster.MirrorBridge;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.admin.Mirroring;
+import dev.cinnabar.core.counts.CountRow.Span;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.rollout.RolloutOrder;
 import dev.cinnabar.replica.ReplicaNode;
@@ -180,6 +181,30 @@ class MirroringTest extends BridgeFixture {
 
         assertStops(run(new MirrorBridge(tap(false, sibling.address()), this::offer, false)), "another history");
         assertThat(text(target.get(key(1)))).isEqualTo("source");
+    }
+
+    @Test
+    void aSourceAndItsMirrorEachTellTheirCollectorOfTheOther() {
+        fill(3, "v");
+        Future<?> bridge = mirror(this::offer, false);
+        awaitFollowing();
+        soon().until(() -> spansAt(root).contains(Span.Kind.MIRRORED));
+        bridge.cancel(true);
+        assertThat(spansAfterARound()).contains(Span.Kind.MIRROR);
+
+        var unused = mirror(this::offer, false);
+        mirroring().promote(0).join();
+        spansAfterARound();
+        assertThat(spansAfterARound()).contains(Span.Kind.COUNTED).doesNotContain(Span.Kind.MIRROR);
+    }
+
+    /** A stop ends a round of counting. */
+    private List<Span.Kind> spansAfterARound() {
+        return spansAt(target.restart(EmbeddedCluster.root(LONG_RETENTION)));
+    }
+
+    private static List<Span.Kind> spansAt(Embedded member) {
+        return collect(member, Span.class).stream().map(Span::kind).toList();
     }
 
     private Future<?> mirror(Function<Offer, Standing> mirror, boolean mayRecopy) {
