@@ -24,6 +24,8 @@ final class RouteRules {
     private static final Map<String, Rule> RULES = Map.ofEntries(
             entry("GET /healthz", Rule.ANYONE),
             entry("GET /readyz", Rule.ANYONE),
+            entry("GET /ui", Rule.ANYONE),
+            entry("GET /ui/{file}", Rule.ANYONE),
             entry("GET /metrics", Rule.READER),
             entry("GET /v1/status", Rule.READER),
             entry("GET /v1/clients", Rule.READER),

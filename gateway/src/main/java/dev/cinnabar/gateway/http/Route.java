@@ -21,7 +21,7 @@ public record Route(
         WRITE,
         /** Asks about the node, not its data. */
         MONITOR,
-        /** Says only whether the node is alive or ready, which anyone may know. */
+        /** Says only what anyone may know: whether the node is alive or ready, or the console's files. */
         PROBE,
         /** Changes or reveals how the root is run. */
         ADMIN

@@ -29,6 +29,7 @@ final class Invitation {
                 "  printf 'get greeting\\r\\nquit\\r\\n' | nc " + netcat,
                 "  " + cinnabar + " status --url " + quote("http://" + edge),
                 "",
+                "The console is at http://" + root + "/ui",
                 "Ctrl-C stops it, and the data stays.");
     }
 
