@@ -109,7 +109,7 @@ function nodeTable(nodes, readsOf) {
     [badge(node.state, node.tone), ' ', node.remark],
     node.index == null ? '–' : count(node.index),
     duration(node.lag_ms),
-    count(Math.round(node.perSecond)),
+    node.samples.length > 1 ? count(Math.round(node.perSecond)) : '–',
     ...sharesOf(readsOf(node))?.map(([, share]) => percent(share)) ?? ['–', '–', '–'],
   ]));
 }

@@ -83,7 +83,7 @@ function value(entry) {
     h('pre.value', {tabindex: 0, role: 'region', 'aria-label': 'Value'},
       text === null ? hexDump(shown) : visible(crlf ? text.replaceAll('\r\n', '\n') : text)),
     h('p.muted',
-      text === null ? 'Binary.' : crlf ? 'Text, with CRLF line ends.' : 'Text.',
+      text === null ? 'Binary.' : crlf && 'Its lines end in CRLF.',
       shown.length < entry.size && ` These are the first ${size(shown.length)}; download it for the rest.`),
   ];
 }

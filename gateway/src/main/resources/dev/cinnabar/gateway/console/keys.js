@@ -9,6 +9,8 @@ const SHOWN_KEYS_MAX = 5000;
 const FOLDERS_MAX = 24;
 const TYPING_PAUSE_MILLIS = 150;
 
+const chip = (prefix, label) => h('a.chip', {href: href('keys', {prefix})}, label);
+
 export async function keys(page) {
   const prefix = input({id: 'prefix', type: 'search', 'aria-label': 'Prefix', placeholder: 'Search by prefix   /',
     value: page.parameters.prefix, oninput: searchSoon});
@@ -54,7 +56,7 @@ async function listing(prefix) {
       return;
     }
     fill(element,
-      folders(prefix, items),
+      h('div.row', folders(prefix, items), cursor && beyond(prefix)),
       table(['Key', 'Size#', 'Version#', 'Expires#'], items.map(item =>
         [keyLink(item.name), size(item.size), item.version, item.expires_at ? time(item.expires_at) : ''])),
       trouble,
@@ -73,6 +75,17 @@ async function listing(prefix) {
 /** The longer prefixes that the listed keys suggest. */
 function folders(prefix, items) {
   const names = new Set(items.map(({name}) => name.slice(0, name.indexOf('/', prefix.length) + 1)).filter(Boolean));
-  return names.size > 0 && h('div.row', [...names].slice(0, FOLDERS_MAX).map(name =>
-    h('a.chip', {href: href('keys', {prefix: name})}, name)));
+  return [...names].slice(0, FOLDERS_MAX).map(name => chip(name, name));
+}
+
+/** A listing cannot skip ahead, so what lies past a crowded prefix is found by trying each next character. */
+function beyond(prefix) {
+  const outlet = h('span.row');
+  const find = async () => {
+    const longer = Array.from({length: 95}, (_, at) => Uint8Array.of(...fromEscaped(prefix), 0x20 + at));
+    const pages = await Promise.all(longer.map(each => get('/v1/list', {prefix: each, limit: 1})));
+    const names = longer.filter((_, at) => pages[at].items.length > 0).map(nameOf);
+    fill(outlet, names.map(name => chip(name, `${name}…`))).querySelector('a')?.focus();
+  };
+  return fill(outlet, button('What else is here?', action(outlet, find), 'chip'));
 }

@@ -20,7 +20,9 @@ export function rollout(page) {
 
   function order(label, dialog, kind) {
     const control = button(label, action(trouble, async () => {
-      if (await dialog(state)) await refresh();
+      if (!await dialog(state)) return;
+      await refresh();
+      if (control.hidden) (state.held ? resumeButton : holdButton).focus();
     }), kind);
     control.hidden = true;
     return control;

@@ -44,10 +44,10 @@ function storedTable({producers, unowned, total}) {
     return found ? h('span', {title: `since ${time(found.since)}`}, found.bytes > 0 && '+', size(found.bytes)) : '–';
   };
   const row = (name, share) => (share.counting
-    ? [name, 'counting…', '', '', ...GROWTH_WINDOWS.map(() => '')]
+    ? [name, 'counting…', '', '', ...GROWTH_WINDOWS.map(() => ''), '']
     : [name, share !== total && bar([['l2', share.bytes / (total.bytes || 1)]]), count(share.keys), size(share.bytes),
-      ...GROWTH_WINDOWS.map(window => growth(share, window))]);
-  return table(['Producer', 'Share', 'Keys#', 'Bytes#', ...GROWTH_WINDOWS.map(window => `Growth, ${window}#`)], [
+      ...GROWTH_WINDOWS.map(window => growth(share, window)), share.growth.length > 0 && time(share.growth.at(-1).since)]);
+  return table(['Producer', 'Share', 'Keys#', 'Bytes#', ...GROWTH_WINDOWS.map(window => `Growth, ${window}#`), 'Sampled since#'], [
     ...producers.toSorted((a, b) => (b.bytes ?? 0) - (a.bytes ?? 0)).map(share => row(share.name, share)),
     row(h('span.muted', 'Unowned'), unowned),
     row(h('strong', 'Total'), total),
