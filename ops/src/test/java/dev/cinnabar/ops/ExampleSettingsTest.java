@@ -24,8 +24,9 @@ class ExampleSettingsTest {
         try (Stream<Path> files = Files.list(EXAMPLES)) {
             assertThat(files.map(file -> file.getFileName().toString().replace(".toml", "")))
                     .contains("single", "root", "replica", "relay", "proxy", "analytics")
-                    .allSatisfy(name -> assertThat(parse(name).findOption("data").<Path>getValue())
-                            .isEqualTo(Path.of("data")));
+                    .allSatisfy(
+                            name -> assertThat(parse(name).findOption("data").<Path>getValue())
+                                    .isEqualTo(Path.of("data")));
         }
     }
 
