@@ -83,4 +83,25 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- PackagesIT unpacks them. With -Dquick they are made only when dist is asked for. -->
+    <profile>
+      <id>packages</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>dev.cinnabar</groupId>
+          <artifactId>cinnabar-dist</artifactId>
+          <version>${project.version}</version>
+          <type>pom</type>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

@@ -67,7 +67,7 @@ class PackagesIT {
         shell("""
                 cd 'my tarball'
                 test -x bin/cluster -a -x ../deb/usr/lib/cinnabar/bin/cluster -a -d ../deb/etc/cinnabar
-                test -s share/doc/docs/install.md -a -s share/examples/proxy.toml
+                test -s share/doc/docs/install.md -a -s share/examples/proxy.toml -a -s share/monitoring/alerts.yml
                 diff -r share/systemd ../deb/lib/systemd/system
                 diff -r share/examples ../deb/usr/share/cinnabar/examples
                 diff -r share/monitoring ../deb/usr/share/cinnabar/monitoring
