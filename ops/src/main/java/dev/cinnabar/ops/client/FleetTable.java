@@ -76,9 +76,14 @@ final class FleetTable {
                 share(node, "l1"),
                 share(node, "l2"),
                 share(node, "l3"),
-                text(node, "verdict")
-                        + node.text("remark").map(remark -> ": " + remark).orElse("")));
+                state(node) + node.text("remark").map(remark -> ": " + remark).orElse("")));
         followers.getOrDefault(text(node, "id"), List.of()).forEach(follower -> add(follower, depth + 1));
+    }
+
+    /** A listing demands nothing, so its verdict on a node that cannot serve yet is still "fine". */
+    private static String state(JsonObject node) {
+        String verdict = text(node, "verdict");
+        return verdict.equals("fine") && !node.truth("ready") ? "not ready" : verdict;
     }
 
     private String[] columns(String... all) {
