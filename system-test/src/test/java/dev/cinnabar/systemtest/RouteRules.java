@@ -26,6 +26,7 @@ final class RouteRules {
             entry("GET /readyz", Rule.ANYONE),
             entry("GET /ui", Rule.ANYONE),
             entry("GET /ui/{file}", Rule.ANYONE),
+            entry("GET /openapi.json", Rule.ANYONE),
             entry("GET /metrics", Rule.READER),
             entry("GET /v1/status", Rule.READER),
             entry("GET /v1/clients", Rule.READER),
@@ -83,9 +84,9 @@ final class RouteRules {
      */
     static void check(String who, Http client, int reader, int writer, int admin) {
         List<String> routes = routesOf(client);
+        assertThat(routes).contains("GET /v1/kv/{key}", "HEAD /healthz");
         for (String route : routes) {
-            Rule rule = RULES.get(route.replace("HEAD ", "GET "));
-            assertThat(rule).as("the rule for %s in RouteRules", route).isNotNull();
+            Rule rule = of(route);
             int expected = switch (rule) {
                 case ANYONE -> LET_IN;
                 case READER -> reader;
@@ -105,9 +106,16 @@ final class RouteRules {
         }
     }
 
-    private static List<String> routesOf(Http node) {
+    static Rule of(String route) {
+        Rule rule = RULES.get(route.replace("HEAD ", "GET "));
+        assertThat(rule).as("the rule for %s in RouteRules", route).isNotNull();
+        return rule;
+    }
+
+    /** As the process itself lists them in its refusals. */
+    static List<String> routesOf(Http node) {
         var routes = new ArrayList<String>();
-        String paths = node.get("/no-such-route").text().strip().replaceFirst(".* this node has ([^\"]*)\".*", "$1");
+        String paths = node.get("/no-such-route").text().strip().replaceFirst(".* this \\w+ has ([^\"]*)\".*", "$1");
         for (String path : paths.split(", ", -1)) {
             Http.Reply refusal = node.send("OPTIONS", filledIn(path), new byte[0]);
             for (String method :
@@ -115,7 +123,6 @@ final class RouteRules {
                 routes.add(method + " " + path);
             }
         }
-        assertThat(routes).contains("GET /v1/kv/{key}", "HEAD /healthz");
         return routes;
     }
 

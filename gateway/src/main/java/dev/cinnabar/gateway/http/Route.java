@@ -21,7 +21,7 @@ public record Route(
         WRITE,
         /** Asks about the node, not its data. */
         MONITOR,
-        /** Says only what anyone may know: whether the node is alive or ready, or the console's files. */
+        /** Says only what anyone may know: whether the node is alive or ready, the console's files, or the API's description. */
         PROBE,
         /** Changes or reveals how the root is run. */
         ADMIN

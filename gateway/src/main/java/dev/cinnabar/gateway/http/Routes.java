@@ -49,6 +49,7 @@ final class Routes implements Dialect {
             add(new Route(method, "/metrics", MONITOR, List.of(), 0, request -> monitor.metrics()));
         }
         ConsoleEndpoints.routes().forEach(this::add);
+        add(OpenApiEndpoint.route());
         add(new Route(GET, "/v1/clients", MONITOR, List.of(), 0, request -> monitor.clients()));
         add(new Route(POST, "/v1/get", READ, ReadEndpoints.PARAMETERS, JSON_BYTES_MAX, reads::values));
         add(new Route(GET, "/v1/list", READ, ReadEndpoints.LIST_PARAMETERS, 0, reads::list));
