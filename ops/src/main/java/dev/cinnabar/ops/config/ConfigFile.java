@@ -33,6 +33,7 @@ final class ConfigFile {
     private static final List<Slip> SLIPS = List.of(
             new Slip("^```", "remove the lines of backticks around the settings"),
             new Slip("^\\s*(;|//)", "begin a comment with #"),
+            new Slip("=\\s*(\"[^\"]*\"|'[^']*'|\\[.*]|\\w+)\\s*;", "remove the semicolon; a comment begins with #"),
             new Slip("^\\s*[\\w-]+\\s*:", "write = after a key, not a colon"),
             new Slip("[=\\[,]\\s*[\\u2018-\\u201e]", "replace the curly quotes with straight ones"),
             new Slip("=\\s*(True|TRUE|False|FALSE)\\b", "write true and false in small letters"),
