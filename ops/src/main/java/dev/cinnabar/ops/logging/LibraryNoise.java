@@ -22,7 +22,9 @@ final class LibraryNoise extends Filter<ILoggingEvent> {
             "Node {} received invalid RequestVoteResponse",
             // This is how a leader finds where a member's log ends.
             "Node {} reject term_unmatched",
-            "Heartbeat to peer {} failure, try to send a probe");
+            "Heartbeat to peer {} failure, try to send a probe",
+            // ClickHouse's driver adds a stack trace to what the collector says in a line.
+            "HTTP request failed");
 
     private static final long REPEAT_MILLIS = 30_000;
     /** A library that formats its own messages has no end of patterns. */

@@ -20,6 +20,12 @@ class LibraryNoiseTest {
     }
 
     @Test
+    void aLostClickHouseIsLeftForTheCollectorToTell() {
+        assertThat(shows("com.clickhouse.client.http.ApacheHttpConnectionImpl", "HTTP request failed", 0))
+                .isFalse();
+    }
+
+    @Test
     void ownMessagesAreNeverDropped() {
         assertThat(shows("dev.cinnabar.Follower", "lost {}", 0)).isTrue();
         assertThat(shows("dev.cinnabar.Follower", "lost {}", 0)).isTrue();
