@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 /** The records of a file in any {@link Format}. Only one of them is in memory at a time. */
 public final class ImportFile implements Source {
     /**
+     * How a file is read.
+     *
      * @param format null to tell it from the file
      * @param prefix goes before every key
      */
