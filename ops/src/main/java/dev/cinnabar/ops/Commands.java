@@ -43,9 +43,12 @@ import dev.cinnabar.ops.text.Spelling;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.ops.tls.CertsCommand;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.Model.UsageMessageSpec;
 import picocli.CommandLine.ParameterException;
 
 /** The subcommands. Only the one that is asked for is loaded, so a client command loads no server class. */
@@ -92,6 +95,19 @@ final class Commands {
             "certs",
             "completion");
 
+    /** The overview's headings, by the first command under each. */
+    private static final Map<String, String> HEADINGS = Map.of(
+            "dev", "Run nodes",
+            "put", "Read and write",
+            "import", "Move data in and out",
+            "status", "Watch and steer the fleet",
+            "producer", "Producers and their keys",
+            "member", "Maintain");
+
+    /** What other tools call our commands. */
+    private static final Map<String, String> SYNONYMS =
+            Map.of("set", "put", "delete", "del", "rm", "del", "ls", "list", "keys", "list", "version", "--version");
+
     private static final int HELP_WIDTH = 100;
 
     private final Terminal terminal;
@@ -134,7 +150,17 @@ final class Commands {
     CommandLine overview() {
         CommandLine top = top();
         NAMES.forEach(name -> top.addSubcommand(prepare(name)));
+        top.getCommandSpec().usageMessage().commandListHeading("");
+        top.getHelpSectionMap()
+                .put(UsageMessageSpec.SECTION_KEY_COMMAND_LIST, help -> underHeadings(help.commandList()));
         return top;
+    }
+
+    private static String underHeadings(String list) {
+        for (var heading : HEADINGS.entrySet()) {
+            list = list.replaceFirst("(?m)^  " + heading.getKey() + " ", "\n" + heading.getValue() + ":\n$0");
+        }
+        return list;
     }
 
     private CommandLine prepare(String name) {
@@ -206,7 +232,8 @@ final class Commands {
     private static ParameterException unknown(String name) {
         String advice = name.startsWith("-")
                 ? "; flags go after the command"
-                : Spelling.nearest(name, NAMES)
+                : Optional.ofNullable(SYNONYMS.get(name))
+                        .or(() -> Spelling.nearest(name, NAMES))
                         .map(meant -> "; did you mean " + meant + "?")
                         .orElse("");
         return new ParameterException(top(), "there is no command " + Text.quote(name) + advice);

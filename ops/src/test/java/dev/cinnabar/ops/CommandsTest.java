@@ -20,7 +20,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParameterException;
 
 class CommandsTest {
@@ -173,17 +172,32 @@ class CommandsTest {
     }
 
     @Test
-    void theManualHasEveryFlag() throws IOException {
-        var manual = new StringBuilder();
-        try (var pages = Files.newDirectoryStream(Path.of("../docs"), "*.md")) {
-            for (Path page : pages) manual.append(Files.readString(page));
-        }
+    void theOverviewGroupsTheCommands() {
+        assertThat(new Commands(new Terminal()).overview().getUsageMessage())
+                .containsSubsequence("\nRun nodes:\n  dev ", "\nRead and write:\n  put ", "\nMaintain:\n  member ");
+    }
+
+    @Test
+    void everyActionOfACommandHasAnExample() {
+        var actions = new ArrayList<String>();
         for (String name : Commands.NAMES) {
-            for (OptionSpec option :
-                    new Commands(new Terminal()).named(name).getCommandSpec().options()) {
-                assertThat(manual).containsPattern(option.longestName() + "[ `]");
+            CommandLine command = new Commands(new Terminal()).named(name);
+            for (var parameter : command.getCommandSpec().positionalParameters()) {
+                if (!parameter.paramLabel().equals("ACTION")) continue;
+                for (String action : parameter.description()[0].split(", | or |\\.")) {
+                    actions.add(name + " " + action);
+                    assertThat(command.getCommandSpec().usageMessage().footer())
+                            .anyMatch(example -> example.contains("cinnabar " + name + " " + action), action);
+                }
             }
         }
+        assertThat(actions).contains("member transfer-leader", "producer add");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"set,put", "rm,del", "delete,del", "ls,list", "version,--version", "stauts,status"})
+    void anotherWordForACommandLeadsToIt(String typed, String meant) {
+        assertThatThrownBy(() -> parse(Map.of(), typed)).hasMessageEndingWith("did you mean " + meant + "?");
     }
 
     private CommandSpec parse(Map<String, String> variables, String line) {

@@ -43,7 +43,8 @@ public record Question(
     public Question {
         if (window.compareTo(Duration.ofSeconds(1)) < 0 || window.compareTo(WINDOW_MAX) > 0) {
             throw new CinnabarException(
-                    ErrorCode.BAD_REQUEST, "a report looks back between 1s and " + WINDOW_MAX.toDays() + "d");
+                    ErrorCode.BAD_REQUEST,
+                    "a report looks back between 1s and " + WINDOW_MAX.toDays() + "d; choose a window in that range");
         }
     }
 

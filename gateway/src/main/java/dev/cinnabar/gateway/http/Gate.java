@@ -94,7 +94,7 @@ final class Gate {
             throw new CinnabarException(
                     ErrorCode.FORBIDDEN,
                     "this needs the admin token, and the one given is the producer " + Text.quote(author.name())
-                            + "'s");
+                            + "'s; use that of the root's --admin-token-file");
         });
     }
 

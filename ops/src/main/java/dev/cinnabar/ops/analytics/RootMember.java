@@ -75,7 +75,8 @@ public final class RootMember implements Member {
         JsonObject status = node.status();
         DatabaseId database = status.text("database")
                 .flatMap(DatabaseId::parse)
-                .orElseThrow(() -> new CinnabarException(ErrorCode.UNAVAILABLE, address() + " has no database yet"));
+                .orElseThrow(() -> new CinnabarException(
+                        ErrorCode.UNAVAILABLE, address() + " has no database yet; wait until its /readyz passes"));
         return new Position(database, status.number("index"));
     }
 

@@ -95,7 +95,9 @@ record Exchange(String method, String target, Map<String, String> headers, byte 
                     .formatted(node, reason(e) + (remote.tls() != null && isHangUp(e) ? MAY_BE_REFUSAL : ""));
             throw writes()
                     ? new CinnabarException(
-                            ErrorCode.OUTCOME_UNKNOWN, lost + ", so the write may or may not have been committed", e)
+                            ErrorCode.OUTCOME_UNKNOWN,
+                            lost + ", so the write may or may not have been committed; check with a consistent read",
+                            e)
                     : new CinnabarException(
                             ErrorCode.UNAVAILABLE, lost + "; check that --url is a running node's --http address", e);
         }

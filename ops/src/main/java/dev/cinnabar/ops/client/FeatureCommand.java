@@ -18,7 +18,7 @@ import picocli.CommandLine.Parameters;
             "Enabling needs every member to have the feature, and ends the way back to a release that lacks it."
         },
         customSynopsis = {"cinnabar feature list", "       cinnabar feature enable NAME"},
-        footer = "  cinnabar feature enable cross-check --token-file admin.token")
+        footer = {"  cinnabar feature list", "  cinnabar feature enable cross-check --token-file admin.token"})
 public final class FeatureCommand extends ClientCommand {
     private static final String PATH = "/v1/features";
 

@@ -28,7 +28,12 @@ import picocli.CommandLine.Parameters;
             "       cinnabar member add|remove ADDR",
             "       cinnabar member transfer-leader [ADDR]"
         },
-        footer = "  cinnabar member add 10.0.0.4:7420 --token-file admin.token")
+        footer = {
+            "  cinnabar member list",
+            "  cinnabar member add 10.0.0.4:7420 --token-file admin.token",
+            "  cinnabar member transfer-leader 10.0.0.4:7420 --token-file admin.token",
+            "  cinnabar member remove 10.0.0.1:7420 --token-file admin.token"
+        })
 public final class MemberCommand extends ClientCommand {
     private static final String PATH = "/v1/members";
 

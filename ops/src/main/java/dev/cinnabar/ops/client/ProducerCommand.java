@@ -31,7 +31,13 @@ import picocli.CommandLine.Parameters;
             "       cinnabar producer rotate|remove NAME",
             "       cinnabar producer list"
         },
-        footer = "  cinnabar producer add dns --prefix dns/ --writes-per-second 100 > dns.token")
+        footer = {
+            "  cinnabar producer add dns --prefix dns/ --writes-per-second 100 > dns.token",
+            "  cinnabar producer set dns --writes-per-second 500",
+            "  cinnabar producer list",
+            "  cinnabar producer rotate dns > dns.token",
+            "  cinnabar producer remove dns"
+        })
 public final class ProducerCommand extends ClientCommand {
     private static final List<String> ACTIONS = List.of("add", "set", "list", "rotate", "remove");
 

@@ -27,7 +27,12 @@ import picocli.CommandLine.Parameters;
             "       cinnabar rollout resume",
             "       cinnabar rollout release [INDEX]"
         },
-        footer = "  cinnabar rollout hold --reason canary-errors --token-file admin.token")
+        footer = {
+            "  cinnabar rollout status",
+            "  cinnabar rollout hold --reason canary-errors --token-file admin.token",
+            "  cinnabar rollout resume --token-file admin.token",
+            "  cinnabar rollout release 48113 --token-file admin.token"
+        })
 public final class RolloutCommand extends ClientCommand {
     private static final String PATH = "/v1/rollout";
     private static final List<String> ACTIONS = List.of("status", "hold", "resume", "release");

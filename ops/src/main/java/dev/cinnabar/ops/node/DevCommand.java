@@ -186,7 +186,9 @@ public final class DevCommand implements Runnable {
             for (String reason; (reason = server.notReady()) != null; ) {
                 if (lifetime.awaitStop(Duration.ofMillis(10))) return false;
                 if (System.nanoTime() - deadlineNanos > 0) {
-                    throw new CinnabarException(ErrorCode.CANNOT_START, "a node did not become ready: " + reason);
+                    throw new CinnabarException(
+                            ErrorCode.CANNOT_START,
+                            "a node did not become ready: " + reason + "; see the log above, or try an empty --data");
                 }
             }
         }

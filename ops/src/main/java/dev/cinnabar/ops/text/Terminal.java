@@ -93,6 +93,7 @@ public final class Terminal {
     private static RuntimeException failure(IOException e) {
         String reason = CinnabarException.describe(e);
         if (reason.contains("Broken pipe")) return new PipeClosed();
-        return new CinnabarException(ErrorCode.UNAVAILABLE, "cannot write to standard output: " + reason, e);
+        return new CinnabarException(
+                ErrorCode.UNAVAILABLE, "cannot write to standard output: " + FileTrouble.explain(e), e);
     }
 }

@@ -55,7 +55,7 @@ record CertificateFiles(Path directory) {
         } catch (IOException e) {
             made.forEach(file -> file.toFile().delete());
             String why = e instanceof FileAlreadyExistsException taken
-                    ? taken.getFile() + " is in the way"
+                    ? taken.getFile() + " is in the way; move it, or choose another --dir"
                     : FileTrouble.explain(e);
             throw new CinnabarException(ErrorCode.UNAVAILABLE, "cannot write to " + directory + ": " + why, e);
         }
