@@ -184,7 +184,7 @@ class CommandsTest {
             CommandLine command = new Commands(new Terminal()).named(name);
             for (var parameter : command.getCommandSpec().positionalParameters()) {
                 if (!parameter.paramLabel().equals("ACTION")) continue;
-                for (String action : parameter.description()[0].split(", | or |\\.")) {
+                for (String action : parameter.description()[0].replace(".", "").split(", | or ", -1)) {
                     actions.add(name + " " + action);
                     assertThat(command.getCommandSpec().usageMessage().footer())
                             .anyMatch(example -> example.contains("cinnabar " + name + " " + action), action);

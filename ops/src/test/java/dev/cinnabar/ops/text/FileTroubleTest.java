@@ -17,7 +17,12 @@ class FileTroubleTest {
         Path loop = Files.createSymbolicLink(directory.resolve("loop"), Path.of("loop"));
         assertThat(trouble(() -> Files.readAllBytes(directory))).endsWith("; name a file");
         assertThat(trouble(() -> Files.readAllBytes(file.resolve("below")))).endsWith("check the path");
-        assertThat(trouble(() -> Files.newDirectoryStream(file).close())).endsWith("check the path");
+        assertThat(trouble(() -> {
+                    try (var entries = Files.newDirectoryStream(file)) {
+                        assertThat(entries).isEmpty();
+                    }
+                }))
+                .endsWith("check the path");
         assertThat(trouble(() -> Files.readAllBytes(loop))).endsWith("; check where its links lead");
         assertThat(trouble(() -> Files.createFile(directory.resolve("n".repeat(300)))))
                 .endsWith("; choose a shorter name");
