@@ -145,6 +145,26 @@ class ConsoleIT {
     }
 
     @Test
+    void aSlowAnswerTakesNothingThatWasTyped() {
+        root.put("slow", "old");
+        open(root, "key?key=slow");
+        browser.awaitText(".value", "old");
+        holdRequests();
+        browser.click("button", "Reload");
+        browser.press("e1");
+        releaseRequests();
+        assertThat(browser.value("[name=value]")).isEqualTo("old1");
+
+        holdRequests();
+        browser.press(CONTROL + ENTER);
+        browser.press("2");
+        assertThat(browser.value("[name=value]")).isEqualTo("old1");
+        assertThat(browser.text(".editor button:disabled")).isEqualTo("Cancel");
+        releaseRequests();
+        browser.awaitText(".value", "old1");
+    }
+
+    @Test
     void anEditChangesOnlyWhatWasTyped() {
         String everyByte = IntStream.range(0, 256).mapToObj(Character::toString).collect(Collectors.joining());
         Map<String, byte[]> values = Map.of(
@@ -311,6 +331,22 @@ class ConsoleIT {
 
     private static void open(Http node, String view) {
         browser.open(node.url() + "/ui#/" + view);
+    }
+
+    private static void holdRequests() {
+        browser.run("""
+                const real = fetch;
+                const released = Promise.withResolvers();
+                window.fetch = (...request) => released.promise.then(() => real(...request));
+                window.release = () => { window.fetch = real; released.resolve(); };""");
+    }
+
+    /** Returns after two loads of a key, by when one that was held has had its answer. */
+    private static void releaseRequests() {
+        browser.run("""
+                release();
+                const key = new TextEncoder().encode('slow');
+                return import('/ui/store.js').then(({load}) => load(key).then(() => load(key))).then(() => null);""");
     }
 
     private static void edit(String key) {

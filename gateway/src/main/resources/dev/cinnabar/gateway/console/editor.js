@@ -21,6 +21,8 @@ export function editor({key, name, entry}, done) {
   const flags = input({name: 'flags', type: 'number', min: 0, max: 2 ** 32 - 1, required: true, value: entry?.flags ?? 0});
   const expires = input({name: 'expires', value: entry?.expires_at, placeholder: 'never; or 2h, or 2030-01-31T12:00:00Z'});
   const trouble = h('div');
+  const submit = h('button.primary', 'Save');
+  const cancel = button('Cancel', action(trouble, done));
   let touched = false;
   let written = notation.value = notationOf(initial);
   text.value = NOTATIONS[written].show(initial);
@@ -58,8 +60,20 @@ export function editor({key, name, entry}, done) {
     return done({key: target, index: result.index});
   }
 
+  /** What was typed during a save would be neither written nor kept, and Cancel could not call the write back. */
+  async function saveLocked(version) {
+    const lock = locked => {
+      for (const control of [keyName, text, flags, expires].filter(Boolean)) control.readOnly = locked;
+      for (const control of [notation, file, cancel]) control.disabled = locked;
+      fill(submit, locked ? 'Saving…' : 'Save');
+    };
+    if (text.readOnly) return;
+    lock(true);
+    await save(version).finally(() => lock(false));
+  }
+
   function conflict(theirs, mine) {
-    const overwrite = action(trouble, () => form.reportValidity() && save(theirs?.version ?? 0));
+    const overwrite = action(trouble, () => form.reportValidity() && saveLocked(theirs?.version ?? 0));
     fill(trouble, notice('warn', {role: 'alert'},
       h('p', h('strong', 'Not saved. '),
         theirs ? `Someone else has written this key, as version ${theirs.version}.` : 'Someone else has deleted this key.',
@@ -73,7 +87,7 @@ export function editor({key, name, entry}, done) {
   if (keyName) keyName.oninput = () => fill(trouble);
 
   const form = h('form.editor', {
-    onsubmit: action(trouble, () => save(entry?.version ?? 0)),
+    onsubmit: action(trouble, () => saveLocked(entry?.version ?? 0)),
     oninput: () => { touched = true; },
     onkeydown: event => { if (event.key === 'Enter' && (event.ctrlKey || event.metaKey)) form.requestSubmit(); },
   },
@@ -83,7 +97,7 @@ export function editor({key, name, entry}, done) {
       : field('Value', text),
     h('div.row', !large && field('Written as', notation), field('Or from a file', file), field('Flags', flags), field('Expires', expires)),
     trouble,
-    h('div.row', h('button.primary', 'Save'), button('Cancel', action(trouble, done)),
+    h('div.row', submit, cancel,
       h('span.muted', entry ? `Saves only if the key is still at version ${entry.version}.` : 'Saves only if the key does not exist.')));
 
   return {element: form, isUnsaved: () => touched, focus: () => (keyName || (large ? file : text)).focus()};

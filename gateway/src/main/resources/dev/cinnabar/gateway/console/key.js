@@ -29,13 +29,15 @@ function edit(page, title, subject, cancel) {
   form.focus();
 }
 
-async function show(page, key, minIndex) {
+async function show(page, key, minIndex, isWanted = () => true) {
   const name = nameOf(key);
   const entry = await load(key, minIndex);
+  if (!isWanted()) return;
   const trouble = h('div');
-  const again = index => show(page, key, index);
+  // The user may open the editor before a reload, a delete or a revert is answered.
+  const again = index => show(page, key, index, () => !page.element.querySelector('.editor'));
   const editButton = h('button.primary',
-    {'aria-keyshortcuts': 'e', onclick: () => edit(page, name, {key, entry}, again)}, entry ? 'Edit' : 'Create');
+    {'aria-keyshortcuts': 'e', onclick: () => edit(page, name, {key, entry}, () => show(page, key))}, entry ? 'Edit' : 'Create');
 
   async function erase() {
     const question = h('p', 'Version ', entry.version, ' of ', h('code.key', name), ' will be deleted on every node.');
