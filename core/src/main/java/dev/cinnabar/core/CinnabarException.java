@@ -3,6 +3,7 @@ package dev.cinnabar.core;
 import java.time.Duration;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CinnabarException extends RuntimeException {
     private static final long serialVersionUID = 1;
+    /** What Netty's native transport puts before the system's own words. */
+    private static final Pattern SYSTEM_CALL = Pattern.compile("^\\w+\\(\\.\\.\\) failed with error\\(-?\\d+\\): ");
 
     private final ErrorCode code;
     private Duration retryAfter = Duration.ofSeconds(1);
@@ -50,6 +53,8 @@ public final class CinnabarException extends RuntimeException {
     public static String describe(Throwable failure) {
         Throwable cause = unwrap(failure);
         String message = cause.getMessage();
-        return message == null ? cause.getClass().getSimpleName() : message;
+        return message == null
+                ? cause.getClass().getSimpleName()
+                : SYSTEM_CALL.matcher(message).replaceFirst("");
     }
 }

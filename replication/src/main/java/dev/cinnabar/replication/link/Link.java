@@ -5,6 +5,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.replication.wire.Message;
@@ -13,7 +14,6 @@ import dev.cinnabar.replication.wire.SiteMessage;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
@@ -100,11 +100,7 @@ final class Link {
         ChannelFuture connecting = links.network().connect(resolved, new ChannelInboundHandlerAdapter());
         connecting.addListener(done -> {
             if (done.isSuccess()) greet(connecting.channel(), resolved.getAddress());
-            else
-                failed(
-                        done.cause() instanceof ConnectException
-                                ? "nothing answers there"
-                                : CinnabarException.describe(done.cause()));
+            else failed(Network.whyNotConnected(done.cause()));
         });
     }
 

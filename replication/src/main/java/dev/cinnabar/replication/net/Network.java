@@ -1,6 +1,7 @@
 package dev.cinnabar.replication.net;
 
 import dev.cinnabar.core.Address;
+import dev.cinnabar.core.CinnabarException;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
@@ -23,6 +24,7 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.unix.DomainSocketAddress;
 import io.netty.channel.unix.UnixChannelOption;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.StandardSocketOptions;
@@ -124,6 +126,11 @@ public final class Network implements AutoCloseable {
                 })
                 .connect(resolved);
         return tls == null ? connecting : TlsCall.afterHandshake(connecting);
+    }
+
+    /** Words the failure of a {@link #connect} for an operator; Netty's own message names a system call. */
+    public static String whyNotConnected(Throwable cause) {
+        return cause instanceof ConnectException ? "nothing answers there" : CinnabarException.describe(cause);
     }
 
     @Override

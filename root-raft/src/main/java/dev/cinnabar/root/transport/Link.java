@@ -3,7 +3,6 @@ package dev.cinnabar.root.transport;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.Address;
-import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.replication.net.Network;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -155,7 +154,7 @@ final class Link {
         });
         channel = connecting.channel();
         connecting.addListener(done -> {
-            if (!done.isSuccess()) ended(connecting.channel(), CinnabarException.describe(done.cause()));
+            if (!done.isSuccess()) ended(connecting.channel(), Network.whyNotConnected(done.cause()));
         });
     }
 
