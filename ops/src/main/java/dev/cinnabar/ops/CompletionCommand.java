@@ -2,6 +2,7 @@ package dev.cinnabar.ops;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.cinnabar.core.Text;
 import dev.cinnabar.ops.text.Terminal;
 import java.util.Arrays;
 import java.util.List;
@@ -10,6 +11,9 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.PositionalParamSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 
 /** Makes the shells' completion from the commands themselves, so that the two cannot drift apart. */
 @Command(
@@ -19,12 +23,22 @@ import picocli.CommandLine.Model.PositionalParamSpec;
 final class CompletionCommand implements Runnable {
     private final Terminal terminal;
 
+    @Spec
+    private CommandSpec spec;
+
+    @Parameters(arity = "0..1", paramLabel = "SHELL", description = "bash or zsh. One script serves both.")
+    private String shell = "bash";
+
     CompletionCommand(Terminal terminal) {
         this.terminal = terminal;
     }
 
     @Override
     public void run() {
+        if (!List.of("bash", "zsh").contains(shell)) {
+            throw new ParameterException(
+                    spec.commandLine(), "there is no completion for " + Text.quote(shell) + "; name bash or zsh");
+        }
         terminal.write(script(new Commands(terminal)).getBytes(UTF_8));
     }
 

@@ -115,6 +115,12 @@ class PackagesIT {
         assertThat(replies.lines()).containsExactlyInAnyOrder(offered.split(" ", -1));
     }
 
+    @Test
+    void theShellMayBeNamed(Sandbox sandbox) {
+        shell("deb/usr/bin/cinnabar completion zsh | cmp - deb/usr/share/bash-completion/completions/cinnabar");
+        Expect.refusal(sandbox.cinnabar("completion", "fish").run(), 2, "name bash or zsh");
+    }
+
     /** The PATH has no Maven and no tool of the JDK but java, and no variable helps. */
     private static void runsDev(Sandbox sandbox, Path launcher, Path javaHome) throws IOException {
         sandbox.shell("mkdir tools && ln -s \"$(command -v bash)\" \"$(command -v readlink)\" tools")
