@@ -81,7 +81,10 @@ class FramesTest {
                     Answer.Lacking.UNREACHABLE)),
             new ValueMessage.Prefetch(List.of(new ValueMessage.Prefetch.Named(REF, new byte[] {1, 2}))),
             new SiteMessage.RelayState(SiteMessage.Duty.CUT_OFF, 4, RELAYS),
-            new SiteMessage.Introduce(RELAYS));
+            new SiteMessage.Introduce(RELAYS),
+            new CountMessage.Knock(),
+            new CountMessage.Ready(-1),
+            new CountMessage.Offer(-1, new byte[] {2, 3}));
 
     private static byte[] bytes(Message message) {
         ByteBuf frames = Frames.encode(Frames.REQUEST, 5, message);
