@@ -101,6 +101,12 @@ class GroupOfOneTest {
     void aBatchWindowGathersWritesIntoOneCommit() {
         Duration window = Duration.ofMillis(500);
         root.start(new RootSettings(window, List.of()), SnapshotPolicy.DEFAULT);
+        // A new root enables its features by commands, which open a window of their own.
+        TestMember.eventually()
+                .ignoreExceptions()
+                .until(() -> root.administration().features().list().join().stream()
+                        .allMatch(standing -> standing.enabled() || !standing.feature().atFounding));
+        double batchesBefore = root.count("cinnabar.write.batches");
         List<WriteRequest> requests = IntStream.range(0, 20)
                 .mapToObj(i -> write(put("key", "value " + i)))
                 .toList();
@@ -114,7 +120,7 @@ class GroupOfOneTest {
                 .extracting(result -> result.join().index())
                 .isEqualTo(LongStream.rangeClosed(1, 20).boxed().toList());
         assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThanOrEqualTo(window);
-        assertThat(root.count("cinnabar.write.batches")).isLessThanOrEqualTo((double) windowsSpanned);
+        assertThat(root.count("cinnabar.write.batches") - batchesBefore).isLessThanOrEqualTo((double) windowsSpanned);
     }
 
     @Test
