@@ -140,6 +140,7 @@ public final class Counting implements AutoCloseable {
     @Override
     public void close() {
         if (closed.getAndSet(true)) return;
+        recorder.hurry();
         Threads.stop(taking);
         Long stoppedMillis = Threads.stop(recording) ? recorder.recordStop() : null;
         if (stoppedMillis != null) stopNote.leave(stoppedMillis);

@@ -1,7 +1,6 @@
 package dev.cinnabar.replication.counts;
 
 import dev.cinnabar.core.CinnabarException;
-import dev.cinnabar.core.counts.CountRow;
 import dev.cinnabar.core.counts.CountRow.Span;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.counts.Period;
@@ -45,6 +44,7 @@ final class Recorder {
     private volatile long losses;
     private volatile BooleanSupplier mirror = () -> false;
     private boolean wasMirror;
+    private volatile boolean stopping;
 
     /**
      * @param own makes a span of this node
@@ -86,6 +86,11 @@ final class Recorder {
         if (!resting) record(notCounting, false);
     }
 
+    /** Lets a round that is under way, and the last one, go without rests. Any thread may call it. */
+    void hurry() {
+        stopping = true;
+    }
+
     /** The last round. Returns when the node stopped, or null if the spool could not take that. */
     @Nullable
     Long recordStop() {
@@ -100,7 +105,9 @@ final class Recorder {
     private boolean record(List<Identity> notCounting, boolean last) {
         // The end is noted first, so that every read before it is among those collected.
         Period period = sinceLastRound();
+        Pace pace = pace();
         long keys = memory.collectReads(() -> {
+            pace.run();
             if (memory.tally().isFilling()) store(period, List.of());
         });
         var spans = new ArrayList<Span>(List.of(own.apply(kind, period)));
@@ -129,15 +136,12 @@ final class Recorder {
 
     private boolean store(Period period, List<Span> spans) {
         long dayMillis = Math.max(period.fromMillis(), period.toMillis() - MIDNIGHT_GRACE_MILLIS);
-        ReadTally.Taken taken = memory.tally().take(site.get(), (int) (dayMillis / DAY_MILLIS), period.toMillis());
-        if (taken.overflowed()) lose();
-        var claims = new ArrayList<CountRow>(spans);
-        if (lost != null) claims.add(own.apply(Span.Kind.LOST, lost));
-        claims.sort(CountRow.ORDER);
-        var rows = new ArrayList<>(taken.rows());
-        rows.addAll(claims);
-        try {
-            spool.add(rows, period.and(lost));
+        int day = (int) (dayMillis / DAY_MILLIS);
+        try (ReadTally.Taken taken = memory.tally().take(site.get(), day, period.toMillis(), pace())) {
+            if (taken.overflowed()) lose();
+            var claims = new ArrayList<Span>(spans);
+            if (lost != null) claims.add(own.apply(Span.Kind.LOST, lost));
+            spool.add(taken.rowsWith(claims), period.and(lost));
             lost = null;
             return true;
         } catch (CinnabarException full) {
@@ -146,6 +150,10 @@ final class Recorder {
         } finally {
             onStored.run();
         }
+    }
+
+    private Pace pace() {
+        return new Pace(() -> stopping || memory.tally().isFilling());
     }
 
     private void lose() {

@@ -3,6 +3,7 @@ package dev.cinnabar.store.counts;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.counts.CountRow;
 import java.nio.ByteBuffer;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -10,29 +11,70 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
 
 /**
  * What a node has counted and not yet spooled, apart from the counts that still lie beside their records in the memory
  * tier. Any thread may add to it, and none waits: once it is full, it notes that it has overflowed.
  */
 public final class ReadTally {
-    /** What an entry takes on the heap, besides its key's bytes. */
-    private static final int ENTRY_BYTES = 128;
+    /** What an ended watch takes on the heap, besides its prefix. */
+    private static final int WATCH_BYTES = 128;
+    /** So few counts are moved in a moment. */
+    private static final int MOVED_KEYS_MAX = 4096;
 
-    private static final class Count {
-        long reads;
-        int size;
+    /** What the tally held. Close it once its rows have been read. */
+    public final class Taken implements AutoCloseable {
+        private final KeyCounts counts;
+        private final IntFunction<CountRow> keyRow;
+        private final List<CountRow> others;
+        private final boolean overflowed;
+
+        private Taken(KeyCounts counts, IntFunction<CountRow> keyRow, List<CountRow> others, boolean overflowed) {
+            this.counts = counts;
+            this.keyRow = keyRow;
+            this.others = others;
+            this.overflowed = overflowed;
+        }
+
+        /** Whether some reads are not among its rows. */
+        public boolean overflowed() {
+            return overflowed;
+        }
+
+        /** Its rows and these spans, in order. A key's row is made each time that it is asked for. */
+        public List<CountRow> rowsWith(List<CountRow.Span> spans) {
+            List<CountRow> last = Stream.concat(others.stream(), spans.stream())
+                    .sorted(CountRow.ORDER)
+                    .toList();
+            int keyRows = counts.count();
+            return new AbstractList<>() {
+                @Override
+                public CountRow get(int index) {
+                    return index < keyRows ? keyRow.apply(index) : last.get(index - keyRows);
+                }
+
+                @Override
+                public int size() {
+                    return keyRows + last.size();
+                }
+            };
+        }
+
+        @Override
+        public void close() {
+            counts.clear();
+            reuse(counts);
+        }
     }
-
-    /** {@code rows} are in order. {@code overflowed} means that some reads are not among them. */
-    public record Taken(List<CountRow> rows, boolean overflowed) {}
 
     private final long bytesMax;
     private final LongAdder absent = new LongAdder();
     /** How many watches each prefix has. The gateway bounds them. */
     private final Map<ByteBuffer, Integer> watches = new HashMap<>();
 
-    private Map<Key, Count> keys = new HashMap<>();
+    private KeyCounts keys = new KeyCounts();
     private Set<ByteBuffer> endedWatches = new HashSet<>();
     private long bytes;
     private long absentTaken;
@@ -59,14 +101,8 @@ public final class ReadTally {
     }
 
     public synchronized void add(Key key, long reads, int size) {
-        Count count = keys.get(key);
-        if (count == null) {
-            if (!makeRoom(key.length())) return;
-            count = new Count();
-            keys.put(key, count);
-        }
-        count.reads += reads;
-        count.size = Math.max(count.size, size);
+        if (!keys.addIfKnown(key, reads, size) && makeRoom(KeyCounts.ENTRY_BYTES + key.length()))
+            keys.addNew(key, reads, size);
     }
 
     /** Takes no lock. */
@@ -81,12 +117,12 @@ public final class ReadTally {
     public synchronized void watchEnded(byte[] prefix) {
         var ended = ByteBuffer.wrap(prefix);
         watches.computeIfPresent(ended, (same, count) -> count == 1 ? null : count - 1);
-        if (!endedWatches.contains(ended) && makeRoom(prefix.length)) endedWatches.add(ended);
+        if (!endedWatches.contains(ended) && makeRoom(WATCH_BYTES + prefix.length)) endedWatches.add(ended);
     }
 
-    /** Empties it. The rows are built and sorted without the lock. */
-    public Taken take(String site, int day, long nowMillis) {
-        Map<Key, Count> counts;
+    /** Empties it. The rows are sorted and made without the lock, and {@code pause} runs often meanwhile. */
+    public Taken take(String site, int day, long nowMillis, Runnable pause) {
+        KeyCounts counts;
         Set<ByteBuffer> prefixes;
         long absentReads;
         boolean incomplete;
@@ -96,18 +132,32 @@ public final class ReadTally {
             prefixes.addAll(watches.keySet());
             absentReads = absent.sum() - absentTaken;
             incomplete = overflowed;
-            keys = new HashMap<>();
+            keys = new KeyCounts();
             endedWatches = new HashSet<>();
             absentTaken += absentReads;
             overflowed = false;
             bytes = 0;
         }
-        var rows = new ArrayList<CountRow>(counts.size() + prefixes.size() + 1);
-        counts.forEach((key, count) -> rows.add(new CountRow.KeyReads(site, day, key, count.reads, count.size)));
-        if (absentReads > 0) rows.add(new CountRow.AbsentReads(site, day, absentReads));
-        prefixes.forEach(prefix -> rows.add(new CountRow.Watched(site, bytesOf(prefix), nowMillis)));
-        rows.sort(CountRow.ORDER);
-        return new Taken(rows, incomplete);
+        var others = new ArrayList<CountRow>();
+        if (absentReads > 0) others.add(new CountRow.AbsentReads(site, day, absentReads));
+        prefixes.forEach(prefix -> others.add(new CountRow.Watched(site, bytesOf(prefix), nowMillis)));
+        counts.sort(pause);
+        IntFunction<CountRow> keyRow = rank -> {
+            pause.run();
+            return counts.row(rank, site, day);
+        };
+        return new Taken(counts, keyRow, others, incomplete);
+    }
+
+    /** Goes on in the arrays of the last round, unless much has been counted since it was taken. */
+    private synchronized void reuse(KeyCounts emptied) {
+        if (keys.count() > MOVED_KEYS_MAX) return;
+        keys.sort(() -> {});
+        for (int rank = 0; rank < keys.count(); rank++) {
+            CountRow.KeyReads row = keys.row(rank, "", 0);
+            emptied.addNew(row.key(), row.reads(), row.size());
+        }
+        keys = emptied;
     }
 
     private static byte[] bytesOf(ByteBuffer prefix) {
@@ -116,13 +166,13 @@ public final class ReadTally {
         return bytes;
     }
 
-    private boolean makeRoom(int keyBytes) {
+    private boolean makeRoom(int entryBytes) {
         if (bytes >= bytesMax) {
             overflowed = true;
             return false;
         }
         boolean wasFilling = isFilling();
-        bytes += ENTRY_BYTES + keyBytes;
+        bytes += entryBytes;
         if (!wasFilling && isFilling()) onFilling.run();
         return true;
     }

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The newest steps, without a gap, within a size. Those of the last {@link #add} stay although they alone are
  * past it, until the next one or the second {@link #trim}, so that those who keep up see a step of any size.
+ * Older ones may go on to {@link PackedSteps}.
  */
 final class LogTail {
     /** What a step, and each of its ops, takes on the heap besides keys and values. */
@@ -24,11 +25,14 @@ final class LogTail {
     /** By the index before each. */
     private final NavigableMap<Long, Step> byAfter = new TreeMap<>();
 
+    private final PackedSteps packed;
+
     private @Nullable Head head;
     private long bytes;
     private boolean addedSinceTrim;
 
-    LogTail(long capacityBytes, int batchBytes) {
+    LogTail(long capacityBytes, long packedBytes, int batchBytes) {
+        packed = new PackedSteps(packedBytes);
         this.capacityBytes = capacityBytes;
         this.batchBytes = batchBytes;
     }
@@ -41,6 +45,7 @@ final class LogTail {
                         == (steps.isEmpty() ? next.index() : steps.get(0).after());
         if (!continues) {
             byAfter.clear();
+            packed.clear();
             bytes = 0;
         }
         for (Step step : steps) {
@@ -63,14 +68,12 @@ final class LogTail {
 
     /** Not an index within a step: its net change is of no use to one who has seen a part of it. */
     synchronized boolean covers(DatabaseId database, long after) {
-        return head != null
-                && head.database().equals(database)
-                && (after >= head.index() || byAfter.containsKey(after));
+        return isOf(database) && (isRecent(after) || packed.has(after));
     }
 
-    /** About a batch of them, and at least one if there is one. Null unless it {@link #covers} them. */
+    /** About a batch of them, and at least one if there is one. Null unless they are among the newest. */
     synchronized @Nullable List<Step> after(DatabaseId database, long after, long through) {
-        if (!covers(database, after)) return null;
+        if (!isOf(database) || !isRecent(after)) return null;
         var batch = new ArrayList<Step>();
         long taken = 0;
         for (Step step : byAfter.tailMap(after, true).values()) {
@@ -81,9 +84,31 @@ final class LogTail {
         return batch;
     }
 
+    /** About a batch of those that are packed, or null. It takes too long for an event loop. */
+    @Nullable
+    List<Step> unpackAfter(DatabaseId database, long after) {
+        byte[] bytes;
+        synchronized (this) {
+            bytes = isOf(database) ? packed.from(after, batchBytes) : null;
+        }
+        return bytes == null ? null : PackedSteps.unpack(bytes);
+    }
+
+    private boolean isOf(DatabaseId database) {
+        return head != null && head.database().equals(database);
+    }
+
+    private boolean isRecent(long after) {
+        return (head != null && after >= head.index()) || byAfter.containsKey(after);
+    }
+
     private void shrink(int keep) {
         while (bytes > capacityBytes && byAfter.size() > keep) {
-            bytes -= bytes(byAfter.pollFirstEntry().getValue());
+            Step oldest = byAfter.pollFirstEntry().getValue();
+            long size = bytes(oldest);
+            bytes -= size;
+            if (size <= packed.capacityBytes()) packed.add(oldest);
+            else packed.clear();
         }
     }
 

@@ -20,10 +20,12 @@ import org.jspecify.annotations.Nullable;
 /** The {@link Log} of every role: a tail in memory, and behind it the log on disk, where the role keeps one. */
 final class StoreLog implements Log, AutoCloseable {
     private static final int BATCH_BYTES = 128 << 10;
-    /** All that a proxy can replay. */
-    private static final long ONLY_TAIL_BYTES_MAX = 32 << 20;
     /** Enough to keep those who keep up away from the disk. */
     private static final long TAIL_BYTES_MAX = 4 << 20;
+    /** Few enough that a young collection, which a proxy's readers wait for, copies them in a millisecond. */
+    private static final long PROXY_TAIL_BYTES_MAX = 512 << 10;
+    /** A proxy has no log on disk, and keeps this much more packed in memory. */
+    private static final long PROXY_PACKED_BYTES_MAX = 32 << 20;
     /** A watcher has one read at a time. */
     private static final int QUEUE_MAX = 65_536;
 
@@ -40,8 +42,10 @@ final class StoreLog implements Log, AutoCloseable {
 
     StoreLog(Store store) {
         this.store = store;
-        long tailBytes = store.contents().log() ? TAIL_BYTES_MAX : ONLY_TAIL_BYTES_MAX;
-        tail = new LogTail(Math.min(tailBytes, Runtime.getRuntime().maxMemory() / 16), BATCH_BYTES);
+        long share = Runtime.getRuntime().maxMemory() / 16;
+        tail = store.contents().log()
+                ? new LogTail(Math.min(TAIL_BYTES_MAX, share), 0, BATCH_BYTES)
+                : new LogTail(PROXY_TAIL_BYTES_MAX, Math.min(PROXY_PACKED_BYTES_MAX, share), BATCH_BYTES);
         store.follow(this::advanced);
     }
 
@@ -67,7 +71,7 @@ final class StoreLog implements Log, AutoCloseable {
         return Threads.supply(disk, () -> {
             requireAfter(database, index);
             List<Step> recent = recent(database, index, Long.MAX_VALUE);
-            return recent != null ? recent : readDisk(database, index);
+            return recent != null ? recent : readOlder(database, index);
         });
     }
 
@@ -87,9 +91,16 @@ final class StoreLog implements Log, AutoCloseable {
         Threads.stop(disk);
     }
 
-    private List<Step> readDisk(DatabaseId database, long index) {
+    private List<Step> readOlder(DatabaseId database, long index) {
         Batch last = lastRead;
         if (last != null && last.after() == index && last.database().equals(database)) return last.steps();
+        List<Step> steps = tail.unpackAfter(database, index);
+        if (steps == null) steps = readDisk(database, index);
+        lastRead = new Batch(database, index, steps);
+        return steps;
+    }
+
+    private List<Step> readDisk(DatabaseId database, long index) {
         try (View view = store.view()) {
             require(view.ledger(), database, index);
             if (index + 1 < view.ledger().logFrom()) throw gone(index);
@@ -101,7 +112,6 @@ final class StoreLog implements Log, AutoCloseable {
                 for (byte[] record : records) netting.add(LogRecord.decode(record));
                 read += records.size();
             } while (netting.steps().isEmpty());
-            lastRead = new Batch(database, index, netting.steps());
             return netting.steps();
         }
     }

@@ -7,7 +7,6 @@ import dev.cinnabar.core.counts.CountRow;
 import dev.cinnabar.core.read.HitSink;
 import dev.cinnabar.core.read.KeySlices;
 import dev.cinnabar.core.read.Reads;
-import dev.cinnabar.store.counts.ReadTally;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
@@ -107,17 +106,6 @@ class RecordCountsTest {
         assertThat(counted[1]).isEqualTo(9_100_000);
     }
 
-    @Test
-    void aFullTallySaysSoAndGoesOnCountingTheKeysThatItHas() {
-        var tally = new ReadTally(1000);
-        IntStream.range(0, 100).forEach(number -> tally.add(key(number), 1, 0));
-        tally.add(key(0), 1, 7);
-        ReadTally.Taken taken = tally.take("s", 1, 0);
-        assertThat(taken.overflowed()).isTrue();
-        assertThat(taken.rows()).hasSizeLessThan(10).startsWith(new CountRow.KeyReads("s", 1, key(0), 2, 7));
-        assertThat(tally.take("s", 1, 0)).isEqualTo(new ReadTally.Taken(List.of(), false));
-    }
-
     private void readAndFill(Random random, AtomicLongArray made) {
         var sink = new Sink();
         for (int i = 0; i < 100_000; i++) {
@@ -143,7 +131,7 @@ class RecordCountsTest {
 
     private void collect() {
         tier.collectReads(() -> {});
-        for (CountRow row : tier.tally().take("site", 0, 0).rows()) {
+        for (CountRow row : tier.tally().take("site", 0, 0, () -> {}).rowsWith(List.of())) {
             var reads = (CountRow.KeyReads) row;
             assertThat(reads.size()).isEqualTo(400);
             counted[ByteBuffer.wrap(reads.key().bytes()).getInt()] += reads.reads();

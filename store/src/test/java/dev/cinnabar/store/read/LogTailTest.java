@@ -10,12 +10,14 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.StateDigest;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.read.Step;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 class LogTailTest {
     private static final DatabaseId DATABASE = new DatabaseId(1, 2);
-    private final LogTail tail = new LogTail(10_000, 3000);
+    private final LogTail tail = new LogTail(10_000, 0, 3000);
 
     @Test
     void itKeepsTheNewestWithinItsSize() {
@@ -62,10 +64,64 @@ class LogTailTest {
         assertThat(tail.covers(DATABASE, 3)).isFalse();
     }
 
+    @Test
+    void olderStepsComeBackWholeWhileTheRingTurns() {
+        var packing = new LogTail(2000, 64_000, 3000);
+        var random = new Random(1);
+        var steps = new ArrayList<Step>();
+        long index = 0;
+        while (steps.size() < 1000) {
+            Op put = Op.Put.of(Key.of("k" + index), new byte[random.nextInt(1500)], random.nextInt(), index);
+            Op bare = new Op.Put(Key.of("large"), 0, Entry.NO_DEADLINE, 1 << 20, Digest.ZERO, null);
+            var events = List.of(
+                    new Step.Event(put, index + 1),
+                    new Step.Event(bare, index + 2),
+                    new Step.Event(new Op.Delete(Key.of("gone")), index + 2));
+            steps.add(new Step(index, index + 2, events));
+            index += 2;
+            packing.add(head(DATABASE, index), steps.subList(steps.size() - 1, steps.size()));
+        }
+
+        List<Step> kept = steps.stream()
+                .filter(step -> packing.covers(DATABASE, step.after()))
+                .toList();
+        var replayed = new ArrayList<Step>();
+        for (long after = kept.get(0).after();
+                after < index;
+                after = replayed.get(replayed.size() - 1).index()) {
+            assertThat(packing.covers(DATABASE, after + 1)).isFalse();
+            List<Step> recent = packing.after(DATABASE, after, index);
+            replayed.addAll(recent != null ? recent : packing.unpackAfter(DATABASE, after));
+        }
+        assertThat(kept).hasSizeBetween(60, 90);
+        assertThat(replayed)
+                .usingRecursiveComparison()
+                .isEqualTo(steps.subList(steps.size() - kept.size(), steps.size()));
+    }
+
+    @Test
+    void packedStepsNeverBridgeOneThatWasTooLarge() {
+        var packing = new LogTail(0, 64_000, 3000);
+        for (int index = 1; index <= 4; index++) {
+            Op put = Op.Put.of(Key.of("k"), new byte[index == 2 ? 70_000 : 10], 0, Entry.NO_DEADLINE);
+            packing.add(head(DATABASE, index), List.of(Step.of(index, List.of(put))));
+        }
+
+        assertThat(packing.covers(DATABASE, 0)).isFalse();
+        assertThat(packing.covers(DATABASE, 1)).isFalse();
+        assertThat(packing.unpackAfter(DATABASE, 2)).extracting(Step::index).containsExactly(3L);
+
+        packing.add(head(DATABASE, 9), List.of());
+        assertThat(packing.unpackAfter(DATABASE, 2)).isNull();
+    }
+
+    private static Head head(DatabaseId database, long index) {
+        return new Head(database, index, 0, Digest.ZERO, StateDigest.EMPTY, 1);
+    }
+
     private void add(DatabaseId database, long index, int valueBytes) {
         Op put = Op.Put.of(Key.of("k"), new byte[valueBytes], 0, Entry.NO_DEADLINE);
-        tail.add(
-                new Head(database, index, 0, Digest.ZERO, StateDigest.EMPTY, 1), List.of(Step.of(index, List.of(put))));
+        tail.add(head(database, index), List.of(Step.of(index, List.of(put))));
     }
 
     private List<Long> indexes(long after, long through) {
