@@ -1,6 +1,7 @@
 package dev.cinnabar.proxy.cache;
 
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.ValueRef;
@@ -118,6 +119,8 @@ public final class ValueCache implements AutoCloseable {
             for (Change change : changes) {
                 if (change.before() != null)
                     ids.add(new ValueId(change.key(), change.before().version()));
+                Entry after = change.after();
+                if (after != null && change.body() != null) ids.add(new ValueId(change.key(), after.version()));
             }
             shelves.preload(ids);
             for (Change change : changes) keeper.written(change, fills);

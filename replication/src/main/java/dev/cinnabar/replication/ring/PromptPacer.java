@@ -27,7 +27,7 @@ final class PromptPacer implements Pacer {
     public void take(List<LogRecord> records, Consumer<Draft> prepare) {
         store.commit(draft -> {
             prepare.accept(draft);
-            records.forEach(draft::append);
+            draft.appendAll(records);
             beforeCommit.accept(draft.changes());
         });
     }

@@ -140,6 +140,14 @@ public final class Draft {
         }
     }
 
+    /** Likewise, with one lookup for all their keys. */
+    public void appendAll(List<LogRecord> next) {
+        var touched = new ArrayList<Key>();
+        for (LogRecord record : next) record.transaction().ops().forEach(op -> touched.add(op.key()));
+        preload(touched);
+        next.forEach(this::append);
+    }
+
     /** Adds a row of a copy that is made in the current state, whose key must be new. A value's chunks must be here. */
     public void addCopied(Row row) {
         insert(row);
