@@ -15,6 +15,7 @@ import java.util.List;
  * an entry in a page:   reads i64 | size i32 | key length u16 | key
  * </pre>
  */
+@SuppressWarnings("ByteBufferBackingArray") // Every page is from ByteBuffer.allocate.
 final class KeyCounts {
     private static final int SIZE_AT = 8;
     private static final int KEY_LENGTH_AT = 12;
