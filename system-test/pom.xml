@@ -59,6 +59,23 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>classpath-for-bin-prove</id>
+            <phase>package</phase>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <!-- The targets of bin/prove fuzz are test sources. -->
+              <includeScope>test</includeScope>
+              <outputFile>${project.build.directory}/classpath</outputFile>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <!-- Tests named *IT run bin/cinnabar, so they wait until ops has been packaged. -->
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
