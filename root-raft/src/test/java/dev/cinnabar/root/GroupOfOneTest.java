@@ -12,6 +12,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.admin.Feature;
+import dev.cinnabar.core.admin.Positions;
+import dev.cinnabar.core.write.PositionMove;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.root.raft.SnapshotPolicy;
@@ -65,6 +68,22 @@ class GroupOfOneTest {
             assertThat(moved.write(writeIf("a", 1, put("a", "2"))).index()).isEqualTo(2);
             assertThat(moved.read("a")).isEqualTo("2");
         }
+    }
+
+    @Test
+    void aPositionTooManyIsRefusedAndTheMemberGoesOn() {
+        root.start(List.of());
+        eventually()
+                .until(() -> root.administration().features().list().join().stream()
+                        .anyMatch(one -> one.feature() == Feature.BRIDGES && one.enabled()));
+        List<CompletableFuture<WriteResult>> moves = IntStream.range(0, Positions.COUNT_MAX)
+                .mapToObj(n -> root.submit(write().moving(new PositionMove("p" + n, "", "1"))))
+                .toList();
+        moves.forEach(CompletableFuture::join);
+
+        assertThat(codeOf(root.submit(write().moving(new PositionMove("more", "", "1")))))
+                .isEqualTo(ErrorCode.TOO_LARGE);
+        assertThat(root.write(write(put("a", "1"))).index()).isEqualTo(1);
     }
 
     @Test

@@ -1,7 +1,5 @@
 package dev.cinnabar.root.write;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.root.state.Command;
@@ -10,10 +8,10 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import java.time.Duration;
-import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
 
@@ -25,12 +23,15 @@ final class WriteMeters {
 
     private final Timer changed;
     private final Timer unchanged;
-    private final Map<ErrorCode, Timer> failed = new EnumMap<>(ErrorCode.class);
+    private final MeterRegistry meters;
+    private final Map<ErrorCode, Timer> failed = new ConcurrentHashMap<>();
     private final Counter batches;
 
     WriteMeters(MeterRegistry meters, WriteQueue queue) {
-        changed = timer("changed", meters);
-        unchanged = timer("unchanged", meters);
+        this.meters = meters;
+        changed = timer("changed");
+        unchanged = timer("unchanged");
+        // The usual failures have their series from the start, so that a rate shows the first one too.
         for (ErrorCode code : List.of(
                 ErrorCode.CONDITION_FAILED,
                 ErrorCode.CONFLICT,
@@ -40,7 +41,7 @@ final class WriteMeters {
                 ErrorCode.OVERLOADED,
                 ErrorCode.UNAVAILABLE,
                 ErrorCode.OUTCOME_UNKNOWN)) {
-            failed.put(code, timer(code.name().toLowerCase(Locale.ROOT), meters));
+            timerOf(code);
         }
         batches = Counter.builder("cinnabar.write.batches")
                 .description("Batches of writes that this member has sent to a leader")
@@ -61,10 +62,14 @@ final class WriteMeters {
 
     void failed(WriteQueue.Write write, ErrorCode code, long nowNanos) {
         if (!(write.command() instanceof Command.Write)) return;
-        requireNonNull(failed.get(code)).record(nowNanos - write.arrivedNanos(), TimeUnit.NANOSECONDS);
+        timerOf(code).record(nowNanos - write.arrivedNanos(), TimeUnit.NANOSECONDS);
     }
 
-    private static Timer timer(String outcome, MeterRegistry meters) {
+    private Timer timerOf(ErrorCode code) {
+        return failed.computeIfAbsent(code, first -> timer(code.name().toLowerCase(Locale.ROOT)));
+    }
+
+    private Timer timer(String outcome) {
         return Timer.builder("cinnabar.writes")
                 .description("Writes that this member took, until their answer")
                 .tag("outcome", outcome)
