@@ -10,7 +10,7 @@ public sealed interface Address {
             int colon = text.lastIndexOf(':');
             String host = colon < 0 ? "" : text.substring(0, colon);
             String port = text.substring(colon + 1);
-            if (host.matches("\\[[0-9A-Za-z:.%]+]")) host = host.substring(1, host.length() - 1);
+            if (host.matches("\\[[0-9A-Za-z:.%]{1,253}]")) host = host.substring(1, host.length() - 1);
             else if (!host.matches("[\\w.-]{1,253}")) host = "";
             if (host.isEmpty() || !port.matches("\\d{1,5}") || Integer.parseInt(port) > 65_535) {
                 throw new CinnabarException(

@@ -33,4 +33,11 @@ class AddressTest {
                 .hasMessageContaining("write ")
                 .hasMessageNotContaining("\n");
     }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"%s:1", "[%s]:1"})
+    void aHostIsNoLongerThanAName(String form) {
+        assertThatThrownBy(() -> Address.parse(form.formatted("a".repeat(254))))
+                .hasMessageContaining("is not an address");
+    }
 }

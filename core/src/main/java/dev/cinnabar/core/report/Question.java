@@ -1,9 +1,13 @@
 package dev.cinnabar.core.report;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Limits;
+import dev.cinnabar.core.Text;
 import java.time.Duration;
 import java.util.Locale;
 
@@ -46,6 +50,8 @@ public record Question(
                     ErrorCode.BAD_REQUEST,
                     "a report looks back between 1s and " + WINDOW_MAX.toDays() + "d; choose a window in that range");
         }
+        requireName("site", site);
+        requireName("producer", producer);
     }
 
     @SuppressWarnings("EnumOrdinal")
@@ -68,5 +74,12 @@ public record Question(
                 in.text(),
                 in.bytes(),
                 in.varInt(LIMIT_MAX));
+    }
+
+    private static void requireName(String what, String name) {
+        if (name.getBytes(UTF_8).length <= Limits.NAME_BYTES_MAX) return;
+        throw new CinnabarException(
+                ErrorCode.BAD_REQUEST,
+                "%s names no %s; a name has at most %d bytes".formatted(Text.quote(name), what, Limits.NAME_BYTES_MAX));
     }
 }
