@@ -12,6 +12,7 @@ import dev.cinnabar.core.admin.Lineup;
 import dev.cinnabar.root.raft.Member;
 import dev.cinnabar.root.raft.Membership;
 import dev.cinnabar.store.Threads;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -25,12 +26,11 @@ import org.slf4j.LoggerFactory;
 
 /** Carries out changes on the leader, one at a time. One that fails with {@code UNAVAILABLE} may be asked for again. */
 final class Chair {
-    /** Shorter than a client's patience. */
-    private static final long CATCH_UP_WAIT_MILLIS = 3000;
 
     private static final Logger LOG = LoggerFactory.getLogger(Chair.class);
 
-    private record UnderWay(Change change, CompletableFuture<Lineup> result) {}
+    /** {@code joining} completes if a newcomer has passed the survey, and has begun to catch up. */
+    private record UnderWay(Change change, CompletableFuture<Lineup> joining, CompletableFuture<Lineup> result) {}
 
     private final Member member;
     private final Membership membership;
@@ -39,13 +39,17 @@ final class Chair {
     /** May wait for JRaft's lock. */
     private final Executor thread;
 
+    private final Duration catchUpWait;
+
     private @Nullable UnderWay last;
 
-    Chair(Member member, Survey survey, Supplier<Set<Feature>> enabled, Executor thread) {
-        this.enabled = enabled;
+    /** After {@code catchUpWait}, one who asked for an addition is told that the newcomer is still joining. */
+    Chair(Member member, Survey survey, Supplier<Set<Feature>> enabled, Executor thread, Duration catchUpWait) {
         this.member = member;
         this.survey = survey;
+        this.enabled = enabled;
         this.thread = thread;
+        this.catchUpWait = catchUpWait;
         membership = member.membership();
     }
 
@@ -53,8 +57,12 @@ final class Chair {
         if (!member.leads()) return failedFuture(askAgain("the leader has changed"));
         UnderWay current = last;
         if (current == null || current.result().isDone()) {
+            var joining = new CompletableFuture<Lineup>();
             current = new UnderWay(
-                    change, Threads.supply(thread, membership::refresh).thenCompose(members -> begin(change, members)));
+                    change,
+                    joining,
+                    Threads.supply(thread, membership::refresh)
+                            .thenCompose(members -> begin(change, members, joining)));
             last = current;
         } else if (!current.change().equals(change)) {
             return failedFuture(new CinnabarException(
@@ -62,24 +70,34 @@ final class Chair {
                     "another change of members is under way; wait for it, or stop the member that is joining"));
         }
         CompletableFuture<Lineup> result = current.result().copy();
-        if (change.action() != Change.Action.ADD) return result;
-        var joining = new Lineup(membership.self(), membership.members(), change.member());
-        return result.completeOnTimeout(joining, CATCH_UP_WAIT_MILLIS, TimeUnit.MILLISECONDS);
+        long deadlineNanos = System.nanoTime() + catchUpWait.toNanos();
+        current.joining()
+                .thenAccept(joining ->
+                        result.completeOnTimeout(joining, deadlineNanos - System.nanoTime(), TimeUnit.NANOSECONDS));
+        return result;
     }
 
-    private CompletableFuture<Lineup> begin(Change change, List<Address.Tcp> members) {
+    private CompletableFuture<Lineup> begin(
+            Change change, List<Address.Tcp> members, CompletableFuture<Lineup> joining) {
         Address.Tcp named = change.member();
         return switch (change.action()) {
-            case ADD -> add(requireNonNull(named), members);
+            case ADD -> add(requireNonNull(named), members, joining);
             case REMOVE -> survey.of(members).thenComposeAsync(muster -> remove(requireNonNull(named), muster), thread);
             case TRANSFER_LEADER -> survey.of(members).thenCompose(muster -> transfer(named, muster));
         };
     }
 
-    private CompletableFuture<Lineup> add(Address.Tcp newcomer, List<Address.Tcp> members) {
+    private CompletableFuture<Lineup> add(
+            Address.Tcp newcomer, List<Address.Tcp> members, CompletableFuture<Lineup> joining) {
         if (members.contains(newcomer)) return completedFuture(lineup(membership.self()));
         return survey.of(Stream.concat(members.stream(), Stream.of(newcomer)).toList())
-                .thenComposeAsync(muster -> changeTo(muster.with(newcomer, enabled.get())), thread);
+                .thenComposeAsync(
+                        muster -> {
+                            List<Address.Tcp> wanted = muster.with(newcomer, enabled.get());
+                            joining.complete(new Lineup(membership.self(), members, newcomer));
+                            return changeTo(wanted);
+                        },
+                        thread);
     }
 
     private CompletableFuture<Lineup> remove(Address.Tcp leaving, Muster muster) {

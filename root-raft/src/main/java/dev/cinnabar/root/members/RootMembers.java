@@ -42,6 +42,9 @@ public final class RootMembers implements Members {
     /** Outlasts two rounds of election. */
     private static final long LEADER_WAIT_NANOS = TimeUnit.SECONDS.toNanos(5);
 
+    /** Shorter than a client's patience. */
+    private static final Duration CATCH_UP_WAIT = Duration.ofSeconds(3);
+
     private static final long RETRY_MILLIS = 50;
     private static final Duration CALL_TIMEOUT = Duration.ofSeconds(10);
     private static final Logger LOG = LoggerFactory.getLogger(RootMembers.class);
@@ -74,7 +77,7 @@ public final class RootMembers implements Members {
                     Optional.ofNullable(member.room().shortage()),
                     context.replication().protocolMax());
         });
-        chair = new Chair(member, survey, enabled, timer);
+        chair = new Chair(member, survey, enabled, timer, CATCH_UP_WAIT);
         member.answer(
                 Kind.CHANGE,
                 call -> chair.carryOut(Change.decode(call))
