@@ -106,7 +106,12 @@ class OpenApiIT {
             for (Operation operation : api.operations()) {
                 boolean needsNothing = !operation.path().matches(".*(\\{|watch|diff|wait|questions).*");
                 if (operation.isOn(role) && operation.method().matches("GET|HEAD") && needsNothing)
-                    ask(process, operation.method(), operation.path(), "", 200);
+                    ask(
+                            process,
+                            operation.method(),
+                            operation.path(),
+                            "",
+                            operation.path().equals("/") ? 302 : 200);
             }
         });
         mirrorAndMembers();
@@ -212,7 +217,7 @@ class OpenApiIT {
         Http.Reply reply = process.send(method, target, body.getBytes(UTF_8));
         assertThat(reply.status()).as("%s %s: %s", method, target, reply.text()).isEqualTo(status);
         api.check(operation, reply);
-        if (status == 200) succeeded.add(operation.id());
+        if (status == 200 || status == 302) succeeded.add(operation.id());
         return reply;
     }
 

@@ -24,6 +24,7 @@ final class RouteRules {
     private static final Map<String, Rule> RULES = Map.ofEntries(
             entry("GET /healthz", Rule.ANYONE),
             entry("GET /readyz", Rule.ANYONE),
+            entry("GET /", Rule.ANYONE),
             entry("GET /ui", Rule.ANYONE),
             entry("GET /ui/{file}", Rule.ANYONE),
             entry("GET /openapi.json", Rule.ANYONE),

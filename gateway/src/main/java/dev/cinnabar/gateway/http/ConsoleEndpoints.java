@@ -1,5 +1,6 @@
 package dev.cinnabar.gateway.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.stream.Collectors.toUnmodifiableMap;
@@ -63,6 +64,7 @@ final class ConsoleEndpoints {
     static List<Route> routes() {
         return Stream.of(HttpMethod.GET, HttpMethod.HEAD)
                 .flatMap(method -> Stream.of(
+                        route(method, "/", request -> signpost()),
                         route(method, PATH, request -> serve(PAGE)),
                         route(
                                 method,
@@ -73,6 +75,12 @@ final class ConsoleEndpoints {
 
     private static Route route(HttpMethod method, String path, Route.Endpoint endpoint) {
         return new Route(method, path, Route.Access.PROBE, List.of(), 0, endpoint);
+    }
+
+    private static CompletableFuture<Response> signpost() {
+        byte[] text = ("The console is at " + PATH + ", and /openapi.json describes the API.\n").getBytes(UTF_8);
+        return completedFuture(Response.of(HttpResponseStatus.FOUND, "text/plain; charset=utf-8", text, 0, text.length)
+                .header("Location", PATH));
     }
 
     private static CompletableFuture<Response> serve(String asked) {

@@ -323,6 +323,15 @@ class HttpApiTest {
     }
 
     @Test
+    void theBareAddressLeadsToTheConsole() {
+        var home = call("GET", "/", "", "Sec-Fetch-Site", "cross-site");
+        assertThat(home.statusCode()).isEqualTo(302);
+        assertThat(call("GET", home.headers().firstValue("Location").orElseThrow(), "")
+                        .body())
+                .contains("<title>Cinnabar");
+    }
+
+    @Test
     void unknownRoutesAndMethodsMakeNoNewSeries() {
         assertError(call("GET", "/v1/nope", ""), 404, "not_found", "/v1/list");
         assertError(call("BREW", "/tea", ""), 404, "not_found", "no route");
