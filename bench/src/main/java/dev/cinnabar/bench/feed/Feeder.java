@@ -43,7 +43,7 @@ public final class Feeder implements AutoCloseable {
         void sending(LogRecord record);
     }
 
-    private record Recorded(History.Step step, ByteBuf frames) {}
+    private record Recorded(ComputedDatabase.Commit commit, ByteBuf frames) {}
 
     private static final Identity SELF = new Identity(1, Role.REPLICA, "feeder", null, "", 1);
     private static final long HEARTBEAT_MILLIS = 450;
@@ -53,7 +53,7 @@ public final class Feeder implements AutoCloseable {
     private final Network network = new Network("feeder", 1);
     private final EventLoop loop = network.loops().next();
     private final Listener listener = network.bind(new Address.Tcp("127.0.0.1", 0));
-    private final History history;
+    private final ComputedDatabase database;
     private final Queue<Recorded> unsent = new ArrayDeque<>();
     private final List<byte[]> sent = new ArrayList<>();
     private volatile Head head;
@@ -63,8 +63,8 @@ public final class Feeder implements AutoCloseable {
 
     /** Holds the first {@code keys} of {@link Data}. */
     public Feeder(int keys) {
-        history = new History(keys);
-        head = history.imported();
+        database = new ComputedDatabase(keys);
+        head = database.imported();
         listener.serve(channel -> {
             var unused = new Session(channel, SILENCE_MAX, Peer::new);
         });
@@ -85,10 +85,10 @@ public final class Feeder implements AutoCloseable {
     public void record(int transactions) {
         onLoop(() -> {
             while (unsent.size() < transactions) {
-                History.Step step = history.overwrite();
+                ComputedDatabase.Commit commit = database.overwrite();
                 var batch = new LogMessage.Batch(
-                        step.head().index(), List.of(step.record().bytes()));
-                unsent.add(new Recorded(step, Frames.notice(batch)));
+                        commit.head().index(), List.of(commit.record().bytes()));
+                unsent.add(new Recorded(commit, Frames.notice(batch)));
             }
         });
     }
@@ -136,9 +136,9 @@ public final class Feeder implements AutoCloseable {
     }
 
     private void send(Recorded next, Observer observer) {
-        observer.sending(next.step().record());
-        head = next.step().head();
-        sent.add(next.step().record().bytes());
+        observer.sending(next.commit().record());
+        head = next.commit().head();
+        sent.add(next.commit().record().bytes());
         if (follower != null && subscribed) follower.send(next.frames());
         next.frames().release();
     }
@@ -146,7 +146,7 @@ public final class Feeder implements AutoCloseable {
     private void heartbeat() {
         if (follower == null) return;
         var freshness = new Freshness(head.index(), System.currentTimeMillis(), List.of());
-        follower.send(new Message.Heartbeat(freshness, history.imported().index() + 1, head));
+        follower.send(new Message.Heartbeat(freshness, database.imported().index() + 1, head));
     }
 
     private void onLoop(Runnable task) {
@@ -187,10 +187,10 @@ public final class Feeder implements AutoCloseable {
             }
             if (request instanceof CountMessage.Knock) return new CountMessage.Ready(1);
             if (request instanceof CountMessage.Offer) return new Message.Done();
-            if (request instanceof LogMessage.Scan scan) return history.page(scan.after());
+            if (request instanceof LogMessage.Scan scan) return database.page(scan.after());
             if (request instanceof ValueMessage.Fetch fetch) {
                 return new ValueMessage.Values(
-                        fetch.refs().stream().map(history::answer).toList());
+                        fetch.refs().stream().map(database::answer).toList());
             }
             if (request instanceof LogMessage.Subscribe subscribe) {
                 session.later(() -> resume(subscribe.after()));
@@ -201,7 +201,7 @@ public final class Feeder implements AutoCloseable {
 
         private void resume(long after) {
             for (long index = after + 1; index <= head.index(); index++) {
-                byte[] missed = sent.get((int) (index - history.imported().index() - 1));
+                byte[] missed = sent.get((int) (index - database.imported().index() - 1));
                 session.send(new LogMessage.Batch(index, List.of(missed)));
             }
             subscribed = follower == session;

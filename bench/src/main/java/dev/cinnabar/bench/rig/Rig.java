@@ -36,6 +36,7 @@ public final class Rig implements AutoCloseable {
     private final Deque<AutoCloseable> owned = new ArrayDeque<>();
     private final List<Measurement> measurements = new ArrayList<>();
     private final Set<String> setting = new LinkedHashSet<>();
+    private final StolenTime stolen = new StolenTime();
     private final long startNanos = System.nanoTime();
     private final Thread onInterrupt = new Thread(this::abandon);
 
@@ -143,7 +144,8 @@ public final class Rig implements AutoCloseable {
     }
 
     public List<String> setting() {
-        return List.copyOf(setting);
+        return Stream.concat(setting.stream(), Stream.of(stolen.percent() + "% of processor time stolen by the host"))
+                .toList();
     }
 
     @Override

@@ -26,9 +26,9 @@ import org.jspecify.annotations.Nullable;
  * A database that is computed instead of stored: {@link Data}'s first keys as an import would have left
  * them, and then any number of overwrites. Confined to one thread.
  */
-final class History {
+final class ComputedDatabase {
     /** A transaction, and where it leaves the database. */
-    record Step(LogRecord record, Head head) {}
+    record Commit(LogRecord record, Head head) {}
 
     private static final int KEYS_PER_IMPORTED_TRANSACTION = 1000;
     private static final int PAGE_ROWS = 20_000;
@@ -39,7 +39,7 @@ final class History {
     private final SplittableRandom random = new SplittableRandom(1);
     private Head head;
 
-    History(int keys) {
+    ComputedDatabase(int keys) {
         this.keys = keys;
         StateDigest digest = StateDigest.EMPTY;
         for (int number = 0; number < keys; number++) {
@@ -69,7 +69,7 @@ final class History {
     }
 
     /** Gives a key, chosen uniformly, a new value. */
-    Step overwrite() {
+    Commit overwrite() {
         int number = random.nextInt(keys);
         long index = head.index() + 1;
         Long earlier = overwrittenAt.put(number, index);
@@ -80,7 +80,7 @@ final class History {
                 .minus(key, entry(number, earlier == null ? importedAt(number) : earlier))
                 .plus(key, put.entryAt(index));
         head = new Head(head.database(), index, transaction.timeMillis(), transaction.logHash(), digest, keys);
-        return new Step(LogRecord.encode(transaction), head);
+        return new Commit(LogRecord.encode(transaction), head);
     }
 
     private static long importedAt(int number) {
