@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.read.Tier;
 import dev.cinnabar.proxy.cache.ValueCache;
+import dev.cinnabar.store.Machine;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.read.Found;
 import dev.cinnabar.store.read.ValueSource;
@@ -33,11 +34,14 @@ final class CachedValues implements ValueSource {
     private final Misses misses;
     private final Executor disk;
     private final Executor chunkDisk;
+    private final Machine machine;
     private final Map<Tier, Timer> latency = new EnumMap<>(Tier.class);
     private final Map<Tier, Counter> bytes = new EnumMap<>(Tier.class);
     private final Counter failures;
 
-    CachedValues(ValueCache cache, Misses misses, Executor disk, Executor chunkDisk, MeterRegistry meters) {
+    CachedValues(
+            ValueCache cache, Misses misses, Executor disk, Executor chunkDisk, Machine machine, MeterRegistry meters) {
+        this.machine = machine;
         this.cache = cache;
         this.misses = misses;
         this.disk = disk;
@@ -68,7 +72,7 @@ final class CachedValues implements ValueSource {
 
     @Override
     public CompletableFuture<List<Found>> load(View view, List<ValueRef> refs, boolean keep) {
-        long startNanos = System.nanoTime();
+        long startNanos = machine.nanoTime();
         List<byte @Nullable []> held = cache.get(refs, keep);
         var lacking = new LinkedHashSet<ValueRef>();
         for (int i = 0; i < refs.size(); i++) {
@@ -110,7 +114,7 @@ final class CachedValues implements ValueSource {
             requireNonNull(bytes.get(found.tier())).increment(found.bytes().length);
             if (found.tier().compareTo(farthest) > 0) farthest = found.tier();
         }
-        requireNonNull(latency.get(farthest)).record(System.nanoTime() - startNanos, TimeUnit.NANOSECONDS);
+        requireNonNull(latency.get(farthest)).record(machine.nanoTime() - startNanos, TimeUnit.NANOSECONDS);
         return all;
     }
 }

@@ -61,18 +61,15 @@ public final class ProxyNode implements Node {
         this.parts = parts;
         DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.PROXY), DataDirectory::close);
         var book = new AddressBook(data, upstreams);
-        var links = new Links(
-                context.network(),
-                new Identity(data.nodeId(), Role.PROXY, context.name(), null, "", 1),
-                context.replication().protocolMax(),
-                book);
+        var links = context.newLinks(new Identity(data.nodeId(), Role.PROXY, context.name(), null, "", 1), book);
         var policy = new Policy(context, links);
         service = new ProxyService(parts, context, data, links, settings, Retention.NONE, adopted, policy);
         parts.add(links, Links::close);
         fleet = service.surveyor(this::status);
-        service.start(() -> {}, context.onFatal());
+        service.start(() -> {});
         var discovery = new Discovery(links, book);
-        Threads.every(parts.add(Threads.timer("discovery"), Threads::stop), DISCOVERY_PERIOD, "look for relays", () -> {
+        var timer = parts.add(context.machine().timer("discovery"), Threads::stop);
+        Threads.every(timer, DISCOVERY_PERIOD, "look for relays", () -> {
             Site site = policy.site();
             var addresses = new HashSet<>(upstreams);
             addresses.addAll(discovery.refresh(site));
@@ -107,7 +104,7 @@ public final class ProxyNode implements Node {
 
         Policy(NodeContext context, Links links) {
             this.links = links;
-            fetcher = new Fetcher(context.network(), this, FETCH_TIMEOUT, HEDGE_FLOOR, context.meters());
+            fetcher = new Fetcher(context, this, FETCH_TIMEOUT, HEDGE_FLOOR);
         }
 
         Site site() {

@@ -20,6 +20,9 @@ import dev.cinnabar.replication.follow.Follower;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.link.Routes;
 import dev.cinnabar.replication.link.Upstream;
+import dev.cinnabar.replication.ring.Delay;
+import dev.cinnabar.replication.ring.Membership;
+import dev.cinnabar.replication.ring.RingDriver;
 import dev.cinnabar.replication.serve.Origin;
 import dev.cinnabar.replication.wire.Answer;
 import dev.cinnabar.replication.wire.Message;
@@ -32,7 +35,6 @@ import dev.cinnabar.store.read.ByteBudget;
 import dev.cinnabar.store.state.Retention;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
-import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -41,7 +43,6 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -90,19 +91,15 @@ public final class ProxyService {
         this.links = links;
         this.policy = policy;
         MeterRegistry meters = context.meters();
-        store = parts.add(new Store(data, context.memoryBytes()), Store::close);
+        store = parts.add(context.openStore(data), Store::close);
         cache = parts.add(
                 new ValueCache(
-                        data.resolve("cache"),
-                        settings,
-                        context.disk(),
-                        store.memory(),
-                        InstantSource.system(),
-                        meters),
+                        data.resolve("cache"), settings, context.disk(), store.memory(), context.machine(), meters),
                 ValueCache::close);
-        chunkDisk = parts.add(Threads.pool("chunk-cache", CHUNK_THREADS, CHUNK_QUEUE_MAX), Threads::stop);
+        chunkDisk = parts.add(context.machine().pool("chunk-cache", CHUNK_THREADS, CHUNK_QUEUE_MAX), Threads::stop);
         upkeep = parts.add(new CacheUpkeep(cache, this::shard, meters), CacheUpkeep::close);
-        follower = parts.add(new Follower(context, store, links, policy, adopted, cache::written), Follower::close);
+        var ring = new RingDriver(store, Membership.of(context.data(), links, Delay.NONE), cache::written, meters);
+        follower = parts.add(new Follower(context, store, links, policy, adopted, ring), Follower::close);
         service = parts.add(
                 new StoreService(
                         context,
@@ -110,7 +107,7 @@ public final class ProxyService {
                         store,
                         retention,
                         follower.origin(),
-                        disk -> new CachedValues(cache, policy, disk, chunkDisk, meters),
+                        disk -> new CachedValues(cache, policy, disk, chunkDisk, context.machine(), meters),
                         cache::check),
                 StoreService::close);
         prefetched = prefetches(meters, "kept");
@@ -118,7 +115,7 @@ public final class ProxyService {
     }
 
     /** Starts following. The caller then gives the links their addresses, and closes them before this service's parts. */
-    public void start(Runnable onFreshness, Consumer<Throwable> onFatal) {
+    public void start(Runnable onFreshness) {
         // It stops before the links do, so that a node's last counts can still go up.
         parts.add(service.counting(), Counting::close);
         service.sendCountsOver(links);
@@ -137,7 +134,7 @@ public final class ProxyService {
             }
         });
         shards = policy.shards();
-        follower.start(onFreshness, onFatal);
+        follower.start(onFreshness);
     }
 
     public Reads reads() {

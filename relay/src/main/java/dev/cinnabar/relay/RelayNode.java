@@ -25,7 +25,7 @@ import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.link.AddressBook;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.link.Upstream;
-import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.replication.net.Port;
 import dev.cinnabar.replication.serve.PeerServer;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.replication.wire.SiteMessage.Duty;
@@ -57,11 +57,7 @@ public final class RelayNode implements Node {
     private final Surveyor fleet;
 
     public static RelayNode start(
-            NodeContext context,
-            CacheSettings cache,
-            RelaySettings settings,
-            List<Address.Tcp> upstreams,
-            Listener peer) {
+            NodeContext context, CacheSettings cache, RelaySettings settings, List<Address.Tcp> upstreams, Port peer) {
         return start(context, cache, settings, upstreams, peer, null);
     }
 
@@ -71,7 +67,7 @@ public final class RelayNode implements Node {
             CacheSettings cache,
             RelaySettings settings,
             List<Address.Tcp> upstreams,
-            Listener peer,
+            Port peer,
             @Nullable DatabaseId adopted) {
         return Parts.build(parts -> new RelayNode(parts, context, cache, settings, upstreams, peer, adopted));
     }
@@ -82,7 +78,7 @@ public final class RelayNode implements Node {
             CacheSettings cache,
             RelaySettings settings,
             List<Address.Tcp> upstreams,
-            Listener peer,
+            Port peer,
             @Nullable DatabaseId adopted) {
         this.parts = parts;
         this.settings = settings;
@@ -90,12 +86,11 @@ public final class RelayNode implements Node {
         DataDirectory data = parts.add(DataDirectory.open(context.data(), Role.RELAY), DataDirectory::close);
         var self = new Identity(
                 data.nodeId(), Role.RELAY, context.name(), (Address.Tcp) peer.address(), settings.site(), 1);
-        int protocolMax = context.replication().protocolMax();
         var book = new AddressBook(data, upstreams);
-        var links = new Links(context.network(), self, protocolMax, book);
+        var links = context.newLinks(self, book);
         var discovery = new Discovery(links, book);
         candidacy = new Candidacy(links, discovery, upstreams, settings.activeRelays(), settings.shards());
-        members = new Members(Shard.ofHost(context.name(), settings.shards()));
+        members = new Members(Shard.ofHost(context.name(), settings.shards()), context.machine());
         proxy = new ProxyService(
                 parts,
                 context,
@@ -105,7 +100,7 @@ public final class RelayNode implements Node {
                 new Retention(Duration.ZERO, FOR_EVER, settings.logBytes()),
                 adopted,
                 new Policy());
-        fetcher = new Fetcher(context.network(), this::fetchRoutes, FETCH_TIMEOUT, HEDGE_FLOOR, meters);
+        fetcher = new Fetcher(context, this::fetchRoutes, FETCH_TIMEOUT, HEDGE_FLOOR);
         router = new MissRouter(
                 settings.shardLookups() ? new SiteLookup(proxy::lookUp, members, meters) : null,
                 fetcher::fetch,
@@ -116,7 +111,7 @@ public final class RelayNode implements Node {
         PeerServer server = parts.add(
                 new PeerServer(
                         self,
-                        protocolMax,
+                        context.replication().protocolMax(),
                         proxy.store(),
                         proxy.origin(),
                         proxy.disk(),
@@ -129,7 +124,7 @@ public final class RelayNode implements Node {
         registerMeters(meters);
         fleet = proxy.surveyor(this::status);
         fleet.passOnTo(server);
-        proxy.start(server::announce, context.onFatal());
+        proxy.start(server::announce);
         candidacy.start(
                 proxy.store()::head,
                 proxy::lacksRoom,

@@ -15,9 +15,10 @@ import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.follow.Follower;
 import dev.cinnabar.replication.link.AddressBook;
 import dev.cinnabar.replication.link.Links;
-import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.replication.net.Port;
 import dev.cinnabar.replication.ring.Delay;
 import dev.cinnabar.replication.ring.Membership;
+import dev.cinnabar.replication.ring.RingDriver;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.files.DataDirectory;
@@ -38,16 +39,16 @@ public final class ReplicaNode implements Node {
     private final String engine;
 
     public static ReplicaNode start(
-            NodeContext context, Retention retention, List<Address.Tcp> upstreams, @Nullable Listener peer) {
+            NodeContext context, Retention retention, List<Address.Tcp> upstreams, @Nullable Port peer) {
         return start(context, retention, upstreams, peer, ReplicaSettings.DEFAULT);
     }
 
-    /** Starts a replica. The caller closes the listener and the network, after the node. */
+    /** Starts a replica. The caller closes the port and the network, after the node. */
     public static ReplicaNode start(
             NodeContext context,
             Retention retention,
             List<Address.Tcp> upstreams,
-            @Nullable Listener peer,
+            @Nullable Port peer,
             ReplicaSettings settings) {
         // The log is pruned by commit time, and the nodes below get it only once it is due.
         var kept = new Retention(
@@ -63,15 +64,14 @@ public final class ReplicaNode implements Node {
             NodeContext context,
             Retention retention,
             List<Address.Tcp> upstreams,
-            @Nullable Listener peer,
+            @Nullable Port peer,
             ReplicaSettings settings) {
         this.parts = parts;
         DataDirectory data =
                 parts.add(DataDirectory.open(context.data(), Role.REPLICA, settings.engine()), DataDirectory::close);
-        Store store = parts.add(new Store(data, context.memoryBytes()), Store::close);
+        Store store = parts.add(context.openStore(data), Store::close);
         Identity self = ReplicaService.identity(context, data, peer, settings.weight());
-        var links = new Links(
-                context.network(), self, context.replication().protocolMax(), new AddressBook(data, upstreams));
+        var links = context.newLinks(self, new AddressBook(data, upstreams));
         DatabaseId adopted = settings.adopted();
         Delay delay = settings.delay();
         URI url = settings.healthUrl();
@@ -84,11 +84,9 @@ public final class ReplicaNode implements Node {
                     HealthGate::close);
             delay = new Delay(delay.duration(), delay.aheadBytesMax(), health::amend);
         }
-        var membership = Membership.of(context.data(), links, delay);
+        var ring = new RingDriver(store, Membership.of(context.data(), links, delay), changes -> {}, context.meters());
         follower = parts.add(
-                new Follower(
-                        context, store, links, () -> List.of(links.connected()), adopted, membership, changes -> {}),
-                Follower::close);
+                new Follower(context, store, links, () -> List.of(links.connected()), adopted, ring), Follower::close);
         parts.add(links, Links::close);
         service = parts.add(
                 new ReplicaService(context, self, store, retention, follower.origin(), peer), ReplicaService::close);
@@ -96,7 +94,7 @@ public final class ReplicaNode implements Node {
         fleet = service.surveyor(this::status);
         links.answerSurveys(fleet::answer);
         service.sendCountsOver(links);
-        follower.start(service::announce, context.onFatal());
+        follower.start(service::announce);
         links.connectTo(Set.copyOf(upstreams));
     }
 

@@ -10,7 +10,7 @@ import dev.cinnabar.replication.StoreService;
 import dev.cinnabar.replication.fleet.DeepCheck;
 import dev.cinnabar.replication.fleet.Surveyor;
 import dev.cinnabar.replication.link.Links;
-import dev.cinnabar.replication.net.Listener;
+import dev.cinnabar.replication.net.Port;
 import dev.cinnabar.replication.serve.Origin;
 import dev.cinnabar.replication.serve.PeerServer;
 import dev.cinnabar.replication.wire.Identity;
@@ -37,17 +37,12 @@ public final class ReplicaService implements AutoCloseable {
             Store store,
             Retention retention,
             Origin origin,
-            @Nullable Listener peer) {
+            @Nullable Port peer) {
         this(context, identity(context, data, peer, ReplicaSettings.DEFAULT_WEIGHT), store, retention, origin, peer);
     }
 
     ReplicaService(
-            NodeContext context,
-            Identity self,
-            Store store,
-            Retention retention,
-            Origin origin,
-            @Nullable Listener peer) {
+            NodeContext context, Identity self, Store store, Retention retention, Origin origin, @Nullable Port peer) {
         this.store = store;
         service = new StoreService(
                 context, self, store, retention, origin, disk -> ValueSource.STORED, DeepCheck.Extra.NONE);
@@ -69,7 +64,7 @@ public final class ReplicaService implements AutoCloseable {
         }
     }
 
-    static Identity identity(NodeContext context, DataDirectory data, @Nullable Listener peer, int weight) {
+    static Identity identity(NodeContext context, DataDirectory data, @Nullable Port peer, int weight) {
         return new Identity(
                 data.nodeId(),
                 data.role(),

@@ -27,7 +27,7 @@ final class StoredValues implements PeerService, AutoCloseable {
     private final Store store;
     private final Executor disk;
     /** Apart, so that a small fetch never waits behind large ones. It also bounds how much is being read at once. */
-    private final ExecutorService chunkDisk = Threads.pool("chunk-serving", CHUNK_THREADS, CHUNK_QUEUE_MAX);
+    private final ExecutorService chunkDisk;
 
     private final ByteBudget budget = ByteBudget.ofHeap();
     private final Counter served;
@@ -36,6 +36,7 @@ final class StoredValues implements PeerService, AutoCloseable {
     StoredValues(Store store, Executor disk, MeterRegistry meters) {
         this.store = store;
         this.disk = disk;
+        chunkDisk = store.machine().pool("chunk-serving", CHUNK_THREADS, CHUNK_QUEUE_MAX);
         served = Counter.builder("cinnabar.values.served")
                 .description("Values that nodes downstream fetched from this one")
                 .register(meters);

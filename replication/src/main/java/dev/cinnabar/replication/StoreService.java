@@ -3,7 +3,6 @@ package dev.cinnabar.replication;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Reads;
-import dev.cinnabar.core.rollout.RolloutNews;
 import dev.cinnabar.replication.counts.Counting;
 import dev.cinnabar.replication.fleet.DeepCheck;
 import dev.cinnabar.replication.fleet.Surveyor;
@@ -15,26 +14,19 @@ import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.Upkeep;
-import dev.cinnabar.store.files.DiskSpace;
-import dev.cinnabar.store.memory.MemoryTier;
 import dev.cinnabar.store.read.CountedReads;
 import dev.cinnabar.store.read.StoreReads;
 import dev.cinnabar.store.read.ValueSource;
 import dev.cinnabar.store.state.Damage;
 import dev.cinnabar.store.state.Ledger;
 import dev.cinnabar.store.state.Retention;
-import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Gauge;
-import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
-import java.time.InstantSource;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** What every role runs around its store: reads, upkeep, metrics and the common part of its status. */
@@ -73,18 +65,20 @@ public final class StoreService implements AutoCloseable {
         counting = new Counting(
                 settings.counts(),
                 self,
+                store.machine(),
                 store.memory(),
                 context.data().resolve("counts"),
                 context.disk(),
                 context.meters());
-        disk = Threads.pool("disk", Math.min(32, 2 * Runtime.getRuntime().availableProcessors()), DISK_QUEUE_MAX);
+        disk = store.machine()
+                .pool("disk", Math.min(32, 2 * Runtime.getRuntime().availableProcessors()), DISK_QUEUE_MAX);
         reads = new StoreReads(store, values.apply(disk), () -> origin.committedIndex(0), disk, context.meters());
         clientReads = settings.counts().enabled()
                 ? new CountedReads(reads, store.memory().tally())
                 : reads;
-        upkeep = new Upkeep(store, context.disk(), retention, InstantSource.system());
+        upkeep = new Upkeep(store, context.disk(), retention);
         deepCheck = new DeepCheck(store, extra);
-        registerMeters(context.meters(), context.disk());
+        StoreMeters.register(store, origin, context.disk(), this::lagMillis, context.meters());
     }
 
     public Reads reads() {
@@ -178,69 +172,6 @@ public final class StoreService implements AutoCloseable {
 
     private @Nullable Long lagMillis() {
         long asOf = origin.freshness().asOfMillis();
-        return asOf == 0 ? null : Long.valueOf(Math.max(0, System.currentTimeMillis() - asOf));
-    }
-
-    private void registerMeters(MeterRegistry meters, DiskSpace space) {
-        Gauge.builder("cinnabar.disk.free.bytes", space::freeBytes)
-                .description("The room left on the data directory's disk")
-                .register(meters);
-        Gauge.builder("cinnabar.disk.reserve.bytes", space::reserveBytes)
-                .description("The room below which this node stops writing")
-                .register(meters);
-        ledgerGauge(
-                meters,
-                "cinnabar.index",
-                "The last transaction applied",
-                ledger -> ledger.head().index());
-        ledgerGauge(
-                meters, "cinnabar.keys", "Live keys", ledger -> ledger.head().keys());
-        Gauge.builder("cinnabar.damaged", () -> store.damage() == null ? 0 : 1)
-                .description("1 from when damage is found until the state is replaced")
-                .register(meters);
-        ledgerGauge(
-                meters, "cinnabar.history.bytes", "The superseded values that this node keeps", Ledger::historyBytes);
-        ledgerGauge(
-                meters,
-                "cinnabar.chunks",
-                "The distinct chunks of large values that this node stores",
-                ledger -> ledger.chunks().count());
-        ledgerGauge(
-                meters,
-                "cinnabar.chunks.bytes",
-                "The size of the stored chunks",
-                ledger -> ledger.chunks().bytes());
-        ledgerGauge(meters, "cinnabar.log.bytes", "The log that this node keeps", Ledger::logBytes);
-        Gauge.builder("cinnabar.lag.seconds", () -> {
-                    Long lag = lagMillis();
-                    return lag == null ? Double.NaN : lag / 1000.0;
-                })
-                .description("At most how stale this node is")
-                .register(meters);
-        Gauge.builder("cinnabar.delay.seconds", () -> origin.freshness().delayMillis() / 1000.0)
-                .description("How far behind the root this node's ring runs on purpose")
-                .register(meters);
-        Gauge.builder("cinnabar.rollout.held", () -> {
-                    RolloutNews news = origin.freshness().rollout();
-                    if (news == null) return Double.NaN;
-                    return news.state().isHeld() ? 1.0 : 0.0;
-                })
-                .description("1 while the delayed rings are held")
-                .register(meters);
-        Gauge.builder("cinnabar.memory.bytes", store.memory()::bytes)
-                .description("The memory tier's size")
-                .register(meters);
-        FunctionCounter.builder("cinnabar.memory.evictions", store.memory(), MemoryTier::evictions)
-                .description("Records that the memory tier dropped to make room")
-                .register(meters);
-    }
-
-    private void ledgerGauge(MeterRegistry meters, String meter, String description, ToLongFunction<Ledger> value) {
-        Gauge.builder(meter, () -> {
-                    Ledger ledger = store.ledger();
-                    return ledger == null ? 0 : value.applyAsLong(ledger);
-                })
-                .description(description)
-                .register(meters);
+        return asOf == 0 ? null : Long.valueOf(Math.max(0, store.machine().millis() - asOf));
     }
 }

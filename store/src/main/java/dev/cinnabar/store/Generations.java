@@ -4,6 +4,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.store.engine.EngineKind;
+import dev.cinnabar.store.engine.Engines;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.files.DurableFiles;
 import dev.cinnabar.store.files.Facts;
@@ -33,13 +34,15 @@ final class Generations {
     private static final Logger LOG = LoggerFactory.getLogger(Generations.class);
 
     private final DataDirectory data;
+    private final Engines engines;
     private final long engineMemoryBytes;
     private final AtomicLong lastNumber = new AtomicLong();
     private volatile @Nullable Path unfinished;
     /** The current generation, if it was too damaged to open. It stays on disk until a copy replaces it. */
     private volatile @Nullable Path unopened;
 
-    Generations(DataDirectory data) {
+    Generations(DataDirectory data, Engines engines) {
+        this.engines = engines;
         this.data = data;
         // A server runs many proxies, and theirs holds only the directory.
         engineMemoryBytes = data.role().holdsAllValues() ? 256 << 20 : 32 << 20;
@@ -83,7 +86,7 @@ final class Generations {
         if (directory == null) return null;
         Generation generation = null;
         try {
-            generation = Generation.open(directory, engineMemoryBytes);
+            generation = Generation.open(engines, directory, engineMemoryBytes);
             boolean usable = generation.damage() == null && EngineKind.foundIn(directory) == data.engine();
             Copy copy = usable ? Copy.resume(generation, contents) : null;
             if (copy != null) return copy;
@@ -96,7 +99,7 @@ final class Generations {
     }
 
     Generation createEmpty(EngineKind engine) {
-        return Generation.create(nextDirectory(), engine, engineMemoryBytes);
+        return Generation.create(engines, nextDirectory(), engine, engineMemoryBytes);
     }
 
     /** On a follower it outlives the process. A root is only ever filled from a file, which is read again from its start. */
@@ -114,7 +117,7 @@ final class Generations {
 
     Generation reopen(Generation generation) {
         generation.close();
-        return Generation.open(generation.directory(), engineMemoryBytes);
+        return Generation.open(engines, generation.directory(), engineMemoryBytes);
     }
 
     /** A new generation with the contents of a checkpoint, which stays as it is. */
@@ -133,7 +136,7 @@ final class Generations {
         } catch (IOException e) {
             throw failure(e);
         }
-        return Generation.open(directory, engineMemoryBytes);
+        return Generation.open(engines, directory, engineMemoryBytes);
     }
 
     void makeCurrent(Generation generation) {
@@ -157,7 +160,7 @@ final class Generations {
             if (gone)
                 throw new CinnabarException(
                         ErrorCode.DAMAGED, directory + " has lost its files; give the node an empty data directory");
-            generation = Generation.open(directory, engineMemoryBytes);
+            generation = Generation.open(engines, directory, engineMemoryBytes);
             if (generation.readLedger() != null) return generation;
             generation.condemn(new Damage(directory + " has lost its ledger", true));
             throw new CinnabarException(

@@ -41,6 +41,7 @@ public final class Store implements AutoCloseable {
         void advanced(Head head, List<LogRecord> records);
     }
 
+    private final Machine machine;
     private final Contents contents;
     private final Generations generations;
     private final MemoryTier memory;
@@ -57,14 +58,24 @@ public final class Store implements AutoCloseable {
 
     /** The caller closes {@code data} after the store. */
     public Store(DataDirectory data, long memoryBytes) {
+        this(data, memoryBytes, Machine.REAL);
+    }
+
+    public Store(DataDirectory data, long memoryBytes, Machine machine) {
+        this.machine = machine;
         contents = Contents.of(data.role());
-        generations = new Generations(data);
+        generations = new Generations(data, machine.engines());
         memory = new MemoryTier(memoryBytes);
         Generation generation = generations.openCurrent();
         if (generation != null) use(generation, ledgerOf(generation));
         if (generations.isBroken())
             LoggerFactory.getLogger(Store.class)
                     .error("this node starts without its damaged state, and takes a fresh copy");
+    }
+
+    /** Whatever works on this store takes its time and its threads from here. */
+    public Machine machine() {
+        return machine;
     }
 
     public Contents contents() {

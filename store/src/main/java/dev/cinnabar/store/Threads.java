@@ -52,6 +52,14 @@ public final class Threads {
         return timer;
     }
 
+    /** Several threads for delayed work that may block for long. They end when they are idle. */
+    public static ScheduledExecutorService timers(String name, int threads) {
+        var timers = new ScheduledThreadPoolExecutor(threads, named(name));
+        timers.setKeepAliveTime(10, TimeUnit.SECONDS);
+        timers.allowCoreThreadTimeOut(true);
+        return timers;
+    }
+
     /** Repeats a task until its timer stops. A failure is logged when it first occurs, and does not end it. */
     public static void every(ScheduledExecutorService timer, Duration period, String what, Runnable task) {
         var lastFailure = new AtomicReference<>("");

@@ -7,7 +7,6 @@ import dev.cinnabar.store.memory.KeyFilter;
 import dev.cinnabar.store.state.Retention;
 import dev.cinnabar.store.state.View;
 import java.time.Duration;
-import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.concurrent.ScheduledExecutorService;
 
@@ -23,16 +22,16 @@ public final class Upkeep implements AutoCloseable {
     private final Store store;
     private final DiskSpace disk;
     private final Retention retention;
-    private final InstantSource clock;
-    private final ScheduledExecutorService syncing = Threads.timer("sync");
-    private final ScheduledExecutorService tidying = Threads.timer("upkeep");
+    private final ScheduledExecutorService syncing;
+    private final ScheduledExecutorService tidying;
     private final HistoryClock history;
 
-    public Upkeep(Store store, DiskSpace disk, Retention retention, InstantSource clock) {
+    public Upkeep(Store store, DiskSpace disk, Retention retention) {
         this.disk = disk;
         this.store = store;
         this.retention = retention;
-        this.clock = clock;
+        syncing = store.machine().timer("sync");
+        tidying = store.machine().timer("upkeep");
         history = new HistoryClock(retention.history().toMillis());
         Threads.every(syncing, SYNC_PERIOD, "sync the store", () -> {
             if (store.hasUnsyncedWrites()) store.sync();
@@ -44,7 +43,7 @@ public final class Upkeep implements AutoCloseable {
     private void prune() {
         Head head = store.head();
         if (head == null || store.damage() != null) return;
-        long now = clock.millis();
+        long now = store.machine().millis();
         long historyBefore = history.prunableBefore(now, head.timeMillis());
         long logBefore = now - retention.log().toMillis();
         boolean more = true;

@@ -4,6 +4,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.store.engine.Engine;
 import dev.cinnabar.store.engine.EngineKind;
+import dev.cinnabar.store.engine.Engines;
 import dev.cinnabar.store.engine.Table;
 import dev.cinnabar.store.files.DurableFiles;
 import java.io.IOException;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class CacheFiles implements AutoCloseable {
     private static final long ENGINE_MEMORY_BYTES = 32 << 20;
 
+    private final Engines engines;
     private final Path directory;
     private final List<Table> tables;
     private final ReadWriteLock inUse = new ReentrantReadWriteLock();
@@ -26,13 +28,14 @@ final class CacheFiles implements AutoCloseable {
     /** Null until it is opened, and after a failed attempt to replace it. */
     private volatile @Nullable Engine engine;
 
-    CacheFiles(Path directory, List<Table> tables) {
+    CacheFiles(Engines engines, Path directory, List<Table> tables) {
+        this.engines = engines;
         this.directory = directory;
         this.tables = tables;
     }
 
     void open() {
-        engine = EngineKind.ROCKSDB.open(directory, tables, ENGINE_MEMORY_BYTES, true, thrownToo -> {});
+        engine = engines.open(EngineKind.ROCKSDB, directory, tables, ENGINE_MEMORY_BYTES, true, thrownToo -> {});
     }
 
     <T> T get(Function<Engine, T> work) {

@@ -1,6 +1,7 @@
 package dev.cinnabar.proxy.cache;
 
 import dev.cinnabar.core.Shard;
+import dev.cinnabar.store.Machine;
 import dev.cinnabar.store.Threads;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -11,7 +12,6 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -33,20 +33,27 @@ public final class CacheUpkeep implements AutoCloseable {
     private static final long LAST_USES_NANOS = TimeUnit.SECONDS.toNanos(3);
 
     private final ValueCache cache;
-    private final ScheduledExecutorService storing = Threads.timer("prefetch");
-    private final ScheduledExecutorService tidying = Threads.timer("cache");
-    private final ScheduledExecutorService compacting = Threads.timer("cache-compaction");
+    private final Machine machine;
+    private final ScheduledExecutorService storing;
+    private final ScheduledExecutorService tidying;
+    private final ScheduledExecutorService compacting;
     private final AtomicBoolean arrivalsDue = new AtomicBoolean();
     private final AtomicLong diskBytes = new AtomicLong();
-    private long memoryUsesNanos = System.nanoTime();
+    private long memoryUsesNanos;
     /** Where the sweep of the memory tier goes on; 0 between sweeps. */
     private int sweepPosition;
 
-    private long nextCompactionNanos = System.nanoTime();
+    private long nextCompactionNanos;
 
     /** {@code shard} gives this host's shard, or null while that is not known. */
     public CacheUpkeep(ValueCache cache, Supplier<@Nullable Shard> shard, MeterRegistry meters) {
         this.cache = cache;
+        machine = cache.machine();
+        storing = machine.timer("prefetch");
+        tidying = machine.timer("cache");
+        compacting = machine.timer("cache-compaction");
+        memoryUsesNanos = machine.nanoTime();
+        nextCompactionNanos = memoryUsesNanos;
         Threads.every(tidying, PERIOD, "tidy the cache", () -> tidy(shard.get()));
         Threads.every(storing, Duration.ofSeconds(1), "sync the cache", cache.shelves()::sync);
         Threads.every(compacting, Duration.ofSeconds(1), "compact the cache", this::compact);
@@ -76,22 +83,22 @@ public final class CacheUpkeep implements AutoCloseable {
     public void close() {
         cache.shelves().stopCompacting();
         List.of(storing, tidying, compacting).forEach(Threads::stop);
-        long deadline = System.nanoTime() + LAST_USES_NANOS;
-        if (cache.share().letsTidy()) cache.recordMemoryUses(() -> System.nanoTime() - deadline > 0);
+        long deadline = machine.nanoTime() + LAST_USES_NANOS;
+        if (cache.share().letsTidy()) cache.recordMemoryUses(() -> machine.nanoTime() - deadline > 0);
     }
 
     private void tidy(@Nullable Shard shard) {
         if (!cache.share().letsTidy()) return;
         if (shard != null) cache.setShard(shard);
         boolean due = sweepPosition == 0
-                && System.nanoTime() - memoryUsesNanos
+                && machine.nanoTime() - memoryUsesNanos
                         >= TimeUnit.MILLISECONDS.toNanos(cache.policy().usePeriodMillis());
-        if (due) memoryUsesNanos = System.nanoTime();
+        if (due) memoryUsesNanos = machine.nanoTime();
         if (due || sweepPosition != 0)
             sweepPosition = cache.collectMemoryUses(sweepPosition, USES_PER_TURN * TURNS_PER_PERIOD);
         for (int turn = 0; turn < TURNS_PER_PERIOD && cache.hasPendingUses() && !tidying.isShutdown(); turn++) {
             cache.recordUses(USES_PER_TURN);
-            LockSupport.parkNanos(REST_NANOS);
+            machine.rest(REST_NANOS);
         }
         cache.tidy(tidying::isShutdown);
     }
@@ -100,13 +107,13 @@ public final class CacheUpkeep implements AutoCloseable {
         cache.yieldSpace(compacting::isShutdown);
         Shelves shelves = cache.shelves();
         diskBytes.set(shelves.diskBytes());
-        long start = System.nanoTime();
+        long start = machine.nanoTime();
         if (start - nextCompactionNanos < 0
                 || !cache.share().letsCompact(cache.bytes())
                 || !cache.policy().worthCompacting(cache.bytes(), shelves.deletedBytes(), diskBytes.get())) return;
         shelves.compact();
         // It takes at most a twentieth of the time.
-        long end = System.nanoTime();
+        long end = machine.nanoTime();
         nextCompactionNanos = end + Math.max(COMPACTION_PAUSE_NANOS, 19 * (end - start));
     }
 }

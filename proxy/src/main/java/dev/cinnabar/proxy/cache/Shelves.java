@@ -10,6 +10,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.store.engine.Batch;
 import dev.cinnabar.store.engine.Engine;
+import dev.cinnabar.store.engine.Engines;
 import dev.cinnabar.store.engine.Rows;
 import dev.cinnabar.store.engine.Table;
 import java.nio.file.Path;
@@ -62,8 +63,8 @@ final class Shelves implements AutoCloseable {
     private volatile Totals totals = new Totals();
     private Batch batch = new Batch();
 
-    Shelves(Path directory) {
-        files = new CacheFiles(directory, TABLES);
+    Shelves(Engines engines, Path directory) {
+        files = new CacheFiles(engines, directory, TABLES);
         try {
             files.open();
             totals = storedTotals();

@@ -5,13 +5,13 @@ import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.ValueRef;
+import dev.cinnabar.store.Machine;
 import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.memory.MemoryTier;
 import dev.cinnabar.store.state.Change;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.nio.file.Path;
-import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -36,6 +36,7 @@ public final class ValueCache implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ValueCache.class);
     private static final long WARNING_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(30);
 
+    private final Machine machine;
     private final Shelves shelves;
     private final CachePolicy policy;
     private final DiskSpace disk;
@@ -44,7 +45,7 @@ public final class ValueCache implements AutoCloseable {
     private final Arrivals arrivals = new Arrivals();
     private final Keeper keeper;
     private final ReentrantLock writing = new ReentrantLock(true);
-    private final AtomicLong warnedNanos = new AtomicLong(System.nanoTime() - WARNING_PAUSE_NANOS);
+    private final AtomicLong warnedNanos;
     private volatile boolean damaged;
     private volatile @Nullable String failure;
     private boolean closed;
@@ -54,14 +55,16 @@ public final class ValueCache implements AutoCloseable {
             CacheSettings settings,
             DiskSpace disk,
             MemoryTier memory,
-            InstantSource clock,
+            Machine machine,
             MeterRegistry meters) {
         this.disk = disk;
         this.memory = memory;
-        shelves = new Shelves(directory);
+        this.machine = machine;
+        warnedNanos = new AtomicLong(machine.nanoTime() - WARNING_PAUSE_NANOS);
+        shelves = new Shelves(machine.engines(), directory);
         policy = new CachePolicy(settings);
         pending = new PendingUses(memory);
-        keeper = new Keeper(shelves, policy, pending, memory, clock, meters);
+        keeper = new Keeper(shelves, policy, pending, memory, machine, meters);
         for (Shelf shelf : Shelf.values()) {
             Gauge.builder("cinnabar.cache.bytes", () -> shelves.totals().of(shelf).bytes)
                     .description("What the cached values count towards --cache-size")
@@ -175,7 +178,7 @@ public final class ValueCache implements AutoCloseable {
     public @Nullable String problem() {
         if (!share().letsFill())
             return "the cache takes no new values, because its disk is close to --min-free; free some space";
-        return System.nanoTime() - warnedNanos.get() < 2 * WARNING_PAUSE_NANOS ? failure : null;
+        return machine.nanoTime() - warnedNanos.get() < 2 * WARNING_PAUSE_NANOS ? failure : null;
     }
 
     /** Writes what has been offered so far, though not without end if more keeps coming. */
@@ -248,6 +251,10 @@ public final class ValueCache implements AutoCloseable {
         repeat(keeper::reshelve, stop);
         for (Shelf shelf : Shelf.values()) repeat(() -> keeper.expire(shelf), stop);
         repeat(keeper::trimStep, stop);
+    }
+
+    Machine machine() {
+        return machine;
     }
 
     Shelves shelves() {
@@ -328,7 +335,7 @@ public final class ValueCache implements AutoCloseable {
         failure =
                 "the cache is failing, so values are fetched again: " + (damage ? "it is damaged" : cause.getMessage());
         long last = warnedNanos.get();
-        long now = System.nanoTime();
+        long now = machine.nanoTime();
         if (now - last < WARNING_PAUSE_NANOS || !warnedNanos.compareAndSet(last, now)) return;
         LOG.warn("{}", failure);
     }

@@ -7,7 +7,6 @@ import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.wire.SiteMessage;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 
 /** Learns every relay of the data centre from any one of them, remembers them on disk, and tells them of each other. */
@@ -19,7 +18,7 @@ public final class Discovery {
     public Discovery(Links links, AddressBook book) {
         this.links = links;
         this.book = book;
-        known = new KnownRelays(book.relays(), nowMillis());
+        known = new KnownRelays(book.relays(), links.machine().steadyMillis());
     }
 
     /** Notes a relay, unless it is this node or is already connected under another address. Never blocks. */
@@ -28,16 +27,16 @@ public final class Discovery {
         boolean elsewhere = links.connected().stream()
                 .anyMatch(upstream -> upstream.nodeId() == relay.nodeId()
                         && !upstream.address().equals(relay.address()));
-        if (!elsewhere) known.mentioned(relay.address(), nowMillis());
+        if (!elsewhere) known.mentioned(relay.address(), links.machine().steadyMillis());
     }
 
     /** Takes in what the connected relays say, and returns the addresses to keep links to. May write a file. */
     public Set<Address.Tcp> refresh(Site site) {
         for (Upstream relay : site.relays()) {
-            known.mentioned(relay.address(), nowMillis());
+            known.mentioned(relay.address(), links.machine().steadyMillis());
             Site.state(relay).relays().forEach(this::heardOf);
         }
-        if (!site.relays().isEmpty()) known.forgetOld(nowMillis());
+        if (!site.relays().isEmpty()) known.forgetOld(links.machine().steadyMillis());
         Set<Address.Tcp> addresses = known.addresses();
         book.setRelays(addresses);
         return addresses;
@@ -58,9 +57,5 @@ public final class Discovery {
                     .toList();
             if (!strangers.isEmpty()) relay.session().send(new SiteMessage.Introduce(strangers));
         }
-    }
-
-    private static long nowMillis() {
-        return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
     }
 }

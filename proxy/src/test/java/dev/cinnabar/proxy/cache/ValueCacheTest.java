@@ -9,6 +9,7 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.log.Op;
+import dev.cinnabar.store.RealMachine;
 import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.memory.Held;
 import dev.cinnabar.store.memory.MemoryTier;
@@ -18,7 +19,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -55,7 +55,12 @@ class ValueCacheTest {
                 settings,
                 new DiskSpace(temp, 0L),
                 memory,
-                () -> Instant.ofEpochMilli(nowMillis),
+                new RealMachine() {
+                    @Override
+                    public long millis() {
+                        return nowMillis;
+                    }
+                },
                 new SimpleMeterRegistry());
     }
 

@@ -14,7 +14,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
@@ -36,18 +35,19 @@ public final class Candidacy implements AutoCloseable {
     private final int shards;
     private final Election election;
     private final ReplicaWatch watch = new ReplicaWatch();
-    private final ScheduledExecutorService timer = Threads.timer("election");
+    private final ScheduledExecutorService timer;
     /** The configured addresses at which a root or replica has answered. */
     private final Set<Address.Tcp> replicas = new HashSet<>();
 
     private volatile SiteMessage.RelayState state;
-    private long settledMillis = nowMillis();
+    private long settledMillis;
 
     public Candidacy(Links links, Discovery discovery, List<Address.Tcp> configured, int activeRelays, int shards) {
         this.links = links;
         this.discovery = discovery;
         this.configured = configured;
         this.shards = shards;
+        timer = links.machine().timer("election");
         election = new Election(links.self().nodeId(), activeRelays);
         state = new SiteMessage.RelayState(Duty.STANDBY, shards, List.of());
     }
@@ -58,7 +58,7 @@ public final class Candidacy implements AutoCloseable {
      */
     public void start(
             Supplier<@Nullable Head> own, BooleanSupplier lacksRoom, LongSupplier delayMillis, Runnable onChange) {
-        settledMillis = nowMillis();
+        settledMillis = links.machine().steadyMillis();
         links.connectTo(addresses(site(), Duty.STANDBY));
         Threads.every(timer, PERIOD, "hold the election", () -> {
             if (decide(own.get(), lacksRoom.getAsBoolean(), delayMillis.getAsLong())) onChange.run();
@@ -91,7 +91,7 @@ public final class Candidacy implements AutoCloseable {
         // Links to newly learnt relays come first, so that they are waited for.
         Site site = site();
         links.connectTo(addresses(site, state.duty()));
-        long now = nowMillis();
+        long now = links.machine().steadyMillis();
         boolean informed = links.settled() || now - settledMillis > PATIENCE_MILLIS;
         if (links.settled()) settledMillis = now;
         site = site();
@@ -130,9 +130,5 @@ public final class Candidacy implements AutoCloseable {
 
     public static String label(Duty duty) {
         return duty.name().toLowerCase(Locale.ROOT);
-    }
-
-    private static long nowMillis() {
-        return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
     }
 }

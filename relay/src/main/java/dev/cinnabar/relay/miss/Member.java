@@ -6,6 +6,7 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.replication.serve.Downstream;
 import dev.cinnabar.replication.wire.Session;
+import dev.cinnabar.store.Machine;
 import java.util.concurrent.TimeUnit;
 
 /** A connected proxy or relay of the data centre, which holds the shard that its name falls into. */
@@ -16,12 +17,15 @@ public final class Member {
     private static final long SILENT_NANOS = TimeUnit.MILLISECONDS.toNanos(2500);
 
     private final Downstream peer;
+    private final Machine machine;
     private final long nameHash;
     private final Shard shard;
-    private volatile long restUntilNanos = System.nanoTime();
+    private volatile long restUntilNanos;
 
-    Member(Downstream peer, int shards) {
+    Member(Downstream peer, int shards, Machine machine) {
         this.peer = peer;
+        this.machine = machine;
+        restUntilNanos = machine.nanoTime();
         byte[] name = peer.identity().name().getBytes(UTF_8);
         nameHash = Key.hash(name, 0, name.length);
         shard = Shard.ofHost(peer.identity().name(), shards);
@@ -44,10 +48,10 @@ public final class Member {
     }
 
     boolean isWell() {
-        return System.nanoTime() - restUntilNanos >= 0 && session().silentNanos() < SILENT_NANOS;
+        return machine.nanoTime() - restUntilNanos >= 0 && session().silentNanos() < SILENT_NANOS;
     }
 
     void rest() {
-        restUntilNanos = System.nanoTime() + REST_NANOS;
+        restUntilNanos = machine.nanoTime() + REST_NANOS;
     }
 }

@@ -4,10 +4,9 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Shard;
 import dev.cinnabar.replication.serve.Downstream;
 import dev.cinnabar.replication.wire.Session;
+import dev.cinnabar.store.Machine;
 import java.util.Collection;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -16,11 +15,13 @@ import org.jspecify.annotations.Nullable;
 /** The hosts of a data centre that are connected to this relay, by shard. */
 public final class Members {
     private final Shard own;
-    private final Map<Session, Member> bySession = new ConcurrentHashMap<>();
+    private final Machine machine;
+    private final List<Member> all = new CopyOnWriteArrayList<>();
     private final List<List<Member>> byShard;
 
     /** {@code own} is the shard that the relay itself holds. */
-    public Members(Shard own) {
+    public Members(Shard own, Machine machine) {
+        this.machine = machine;
         this.own = own;
         byShard = Stream.<List<Member>>generate(CopyOnWriteArrayList::new)
                 .limit(own.count())
@@ -28,18 +29,21 @@ public final class Members {
     }
 
     public void add(Downstream peer) {
-        var member = new Member(peer, own.count());
-        bySession.put(peer.session(), member);
+        var member = new Member(peer, own.count(), machine);
+        all.add(member);
         byShard.get(member.shard().number()).add(member);
     }
 
     public void remove(Downstream peer) {
-        Member member = bySession.remove(peer.session());
-        if (member != null) byShard.get(member.shard().number()).remove(member);
+        for (Member member : all) {
+            if (member.session() != peer.session()) continue;
+            all.remove(member);
+            byShard.get(member.shard().number()).remove(member);
+        }
     }
 
     public Collection<Member> all() {
-        return bySession.values();
+        return all;
     }
 
     /** The shards that neither this relay nor any connected host holds. Their misses all go to a replica. */

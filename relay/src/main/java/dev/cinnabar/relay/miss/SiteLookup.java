@@ -10,7 +10,7 @@ import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -46,7 +46,7 @@ public final class SiteLookup {
 
     private CompletableFuture<Void> askHolders(
             ValueMessage.Fetch request, @Nullable Session asker, Map<ValueRef, Found> found) {
-        var byHolder = new HashMap<Member, List<ValueRef>>();
+        var byHolder = new LinkedHashMap<Member, List<ValueRef>>();
         for (ValueRef ref : request.refs()) {
             Member holder = found.containsKey(ref) ? null : members.holder(ref.key(), asker);
             if (holder != null)

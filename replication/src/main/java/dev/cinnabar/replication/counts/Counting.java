@@ -9,6 +9,7 @@ import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.wire.CountMessage;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.replication.wire.Message;
+import dev.cinnabar.store.Machine;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.counts.Period;
 import dev.cinnabar.store.counts.Spool;
@@ -46,14 +47,14 @@ public final class Counting implements AutoCloseable {
 
     private final CountSettings settings;
     private final Identity self;
-    private final InstantSource clock = InstantSource.system();
+    private final InstantSource clock;
     private final Spool spool;
     private final StopNote stopNote;
     private final SiteName site;
     private final Recorder recorder;
-    private final ScheduledExecutorService recording = Threads.timer("counts-record");
-    private final ExecutorService taking = Threads.pool("counts-take", 1, QUEUE_MAX);
-    private final ExecutorService sending = Threads.pool("counts-send", 1, QUEUE_MAX);
+    private final ScheduledExecutorService recording;
+    private final ExecutorService taking;
+    private final ExecutorService sending;
     private final Chore tidying;
     private final Chore delivering;
     private final AtomicBoolean closed = new AtomicBoolean();
@@ -64,12 +65,17 @@ public final class Counting implements AutoCloseable {
     public Counting(
             CountSettings settings,
             Identity self,
+            Machine machine,
             MemoryTier memory,
             Path directory,
             DiskSpace disk,
             MeterRegistry meters) {
         this.settings = settings;
         this.self = self;
+        clock = machine;
+        recording = machine.timer("counts-record");
+        taking = machine.pool("counts-take", 1, QUEUE_MAX);
+        sending = machine.pool("counts-send", 1, QUEUE_MAX);
         site = new SiteName(self.site().isEmpty() ? settings.site() : self.site(), directory.resolve("site"));
         spool = new Spool(directory, settings.spoolBytes(), disk, clock, lost -> span(Span.Kind.LOST, lost));
         stopNote = new StopNote(directory);

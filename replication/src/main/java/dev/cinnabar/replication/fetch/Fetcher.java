@@ -3,13 +3,13 @@ package dev.cinnabar.replication.fetch;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ValueRef;
 import dev.cinnabar.core.chunk.ChunkSpan;
+import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.link.Routes;
 import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.store.read.Found;
 import io.micrometer.core.instrument.Counter;
-import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.channel.EventLoop;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -29,7 +29,7 @@ public final class Fetcher {
     private static final int CHUNK_FETCHES_WAITING_MAX = 4096;
     private static final Duration CHUNK_PATIENCE = Duration.ofSeconds(30);
 
-    private final Turns chunkTurns = new Turns(CHUNK_FETCHES_MAX, CHUNK_FETCHES_WAITING_MAX, CHUNK_PATIENCE);
+    private final Turns chunkTurns;
     private final Network network;
     private final Routes routes;
     private final long timeoutNanos;
@@ -38,17 +38,18 @@ public final class Fetcher {
     private final Counter hedges;
 
     /** {@code hedgeFloor} is the least that an upstream is waited for before the next is asked too. */
-    public Fetcher(Network network, Routes routes, Duration timeout, Duration hedgeFloor, MeterRegistry meters) {
-        this.network = network;
+    public Fetcher(NodeContext context, Routes routes, Duration timeout, Duration hedgeFloor) {
+        chunkTurns = new Turns(context.machine(), CHUNK_FETCHES_MAX, CHUNK_FETCHES_WAITING_MAX, CHUNK_PATIENCE);
+        network = context.network();
         this.routes = routes;
         timeoutNanos = timeout.toNanos();
         hedging = new Hedging(hedgeFloor);
         requests = Counter.builder("cinnabar.fetch.requests")
                 .description("Requests for values sent upstream")
-                .register(meters);
+                .register(context.meters());
         hedges = Counter.builder("cinnabar.fetch.hedges")
                 .description("Slow fetches that were also sent to the next upstream")
-                .register(meters);
+                .register(context.meters());
     }
 
     /**

@@ -12,7 +12,7 @@ import dev.cinnabar.store.read.Found;
 import io.netty.channel.EventLoop;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 
@@ -29,7 +29,7 @@ final class Round {
     private final EventLoop loop;
     private final DatabaseId database;
     private final boolean keep;
-    private final long startNanos = System.nanoTime();
+    private final long startNanos;
     private long retryMillis = RETRY_MILLIS;
 
     Round(Fetcher fetcher, EventLoop loop, DatabaseId database, boolean keep) {
@@ -37,6 +37,7 @@ final class Round {
         this.loop = loop;
         this.database = database;
         this.keep = keep;
+        startNanos = nowNanos();
     }
 
     void start(List<Wanted> values) {
@@ -45,15 +46,14 @@ final class Round {
             for (List<Upstream> group : groups)
                 wanted.untried.addAll(Rendezvous.rank(group, wanted.ref.key().hash()));
             wanted.worthRetrying = wanted.untried.isEmpty()
-                    && System.nanoTime() - startNanos + TimeUnit.MILLISECONDS.toNanos(retryMillis)
-                            < CONNECT_PATIENCE_NANOS;
+                    && nowNanos() - startNanos + TimeUnit.MILLISECONDS.toNanos(retryMillis) < CONNECT_PATIENCE_NANOS;
         }
         advance(values);
     }
 
     /** Sends each value to its next upstream. One that has none, and no answer to wait for, is retried or fails. */
     private void advance(List<Wanted> values) {
-        var batches = new IdentityHashMap<Upstream, List<Wanted>>();
+        var batches = new LinkedHashMap<Upstream, List<Wanted>>();
         var later = new ArrayList<Wanted>();
         long leftNanos = leftNanos();
         for (Wanted wanted : values) {
@@ -88,7 +88,7 @@ final class Round {
     /** A message that queues behind {@code ahead} others is not slow for that, and says nothing of the round trip. */
     private void ask(Upstream upstream, ValueMessage.Fetch fetch, List<Wanted> values, int ahead) {
         values.forEach(wanted -> wanted.asking++);
-        long sentNanos = System.nanoTime();
+        long sentNanos = nowNanos();
         boolean chunks = ValueRef.areChunks(fetch.refs());
         long hedgeNanos = Math.max(fetcher.sending(upstream) * (1 + ahead), chunks ? CHUNK_HEDGE_NANOS : 0);
         boolean canHedge = values.stream().anyMatch(wanted -> !wanted.untried.isEmpty());
@@ -100,7 +100,7 @@ final class Round {
                         (reply, failure) -> {
                             if (hedge != null) hedge.cancel(false);
                             if (failure == null && ahead == 0 && !chunks)
-                                fetcher.answered(upstream, System.nanoTime() - sentNanos);
+                                fetcher.answered(upstream, nowNanos() - sentNanos);
                             for (int i = 0; i < values.size(); i++) {
                                 Wanted wanted = values.get(i);
                                 wanted.asking--;
@@ -137,7 +137,11 @@ final class Round {
                 };
     }
 
+    private long nowNanos() {
+        return loop.ticker().nanoTime();
+    }
+
     private long leftNanos() {
-        return fetcher.timeoutNanos() - (System.nanoTime() - startNanos);
+        return fetcher.timeoutNanos() - (nowNanos() - startNanos);
     }
 }

@@ -3,22 +3,24 @@ package dev.cinnabar.replication.fetch;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.cinnabar.store.Machine;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** Lets a few go at a time, in the order in which they came. The others wait without a thread, and within bounds. */
 final class Turns {
+    private final Machine machine;
     private final int waitingMax;
     private final Duration patience;
     private final Deque<CompletableFuture<Void>> waiting = new ArrayDeque<>();
     private int free;
 
-    Turns(int atOnce, int waitingMax, Duration patience) {
+    Turns(Machine machine, int atOnce, int waitingMax, Duration patience) {
+        this.machine = machine;
         free = atOnce;
         this.waitingMax = waitingMax;
         this.patience = patience;
@@ -33,7 +35,7 @@ final class Turns {
         if (waiting.size() >= waitingMax) return failedFuture(new TimeoutException());
         var turn = new CompletableFuture<Void>();
         waiting.add(turn);
-        return turn.orTimeout(patience.toNanos(), TimeUnit.NANOSECONDS);
+        return machine.orTimeout(turn, patience.toNanos());
     }
 
     void give() {

@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.fleet.Verdict;
+import dev.cinnabar.store.Machine;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.check.Scrub;
@@ -15,7 +16,6 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -36,7 +36,8 @@ public final class DeepCheck implements AutoCloseable {
 
     private final Store store;
     private final Extra extra;
-    private final ExecutorService thread = Threads.pool("deep-check", 1, 1);
+    private final Machine machine;
+    private final ExecutorService thread;
     private final Map<Long, CompletableFuture<Judgement>> runs = new LinkedHashMap<>();
     private CompletableFuture<Judgement> latest = completedFuture(Judgement.FINE);
     private volatile String progress = "";
@@ -46,6 +47,8 @@ public final class DeepCheck implements AutoCloseable {
     public DeepCheck(Store store, Extra extra) {
         this.store = store;
         this.extra = extra;
+        machine = store.machine();
+        thread = machine.pool("deep-check", 1, 1);
     }
 
     /** Begins a pass, unless one is under way. What it finds shows as the store's damage. */
@@ -74,7 +77,7 @@ public final class DeepCheck implements AutoCloseable {
     }
 
     private Judgement pass() {
-        restedNanos = System.nanoTime();
+        restedNanos = machine.nanoTime();
         try (View view = store.view()) {
             var scrub = new Scrub(view, store.contents());
             while (scrub.step() && rest())
@@ -92,8 +95,8 @@ public final class DeepCheck implements AutoCloseable {
 
     /** False if the pass is to end. */
     private boolean rest() {
-        LockSupport.parkNanos(Math.min(TimeUnit.SECONDS.toNanos(1), System.nanoTime() - restedNanos));
-        restedNanos = System.nanoTime();
+        machine.rest(Math.min(TimeUnit.SECONDS.toNanos(1), machine.nanoTime() - restedNanos));
+        restedNanos = machine.nanoTime();
         return !thread.isShutdown();
     }
 

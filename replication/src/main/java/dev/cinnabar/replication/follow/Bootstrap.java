@@ -10,6 +10,7 @@ import dev.cinnabar.replication.link.AddressBook;
 import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.ring.Membership;
+import dev.cinnabar.replication.ring.RingDriver;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.engine.EngineKind;
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 public final class Bootstrap implements AutoCloseable {
     private final Parts parts;
     private final Store store;
+    private final RingDriver ring;
     private final Follower follower;
     /** The index that its upstream had when the log was first followed; negative until then. */
     private long goal = -1;
@@ -49,19 +51,17 @@ public final class Bootstrap implements AutoCloseable {
             @Nullable Duration delay) {
         this.parts = parts;
         parts.add(data, DataDirectory::close);
-        store = parts.add(new Store(data, context.memoryBytes()), Store::close);
+        store = parts.add(context.openStore(data), Store::close);
         // It says that it is a replica or a proxy, so that no data centre counts on it as a relay.
         var self = new Identity(
                 data.nodeId(), data.role().holdsAllValues() ? Role.REPLICA : Role.PROXY, context.name(), null, "", 1);
-        var links = new Links(
-                context.network(), self, context.replication().protocolMax(), new AddressBook(data, upstreams));
-        var membership = Membership.visiting(context.data(), links, delay);
+        var links = context.newLinks(self, new AddressBook(data, upstreams));
+        ring = new RingDriver(
+                store, Membership.visiting(context.data(), links, delay), changes -> {}, context.meters());
         follower = parts.add(
-                new Follower(
-                        context, store, links, () -> List.of(links.connected()), adopted, membership, changes -> {}),
-                Follower::close);
+                new Follower(context, store, links, () -> List.of(links.connected()), adopted, ring), Follower::close);
         parts.add(links, Links::close);
-        follower.start(() -> {}, context.onFatal());
+        follower.start(() -> {});
         links.connectTo(Set.copyOf(upstreams));
     }
 
@@ -69,7 +69,7 @@ public final class Bootstrap implements AutoCloseable {
     public @Nullable Head result() {
         Upstream followed = follower.origin().upstream();
         Head theirs = followed == null || follower.problem() != null ? null : followed.head();
-        long settled = follower.settledIndex();
+        long settled = ring.settledIndex();
         Head own = store.head();
         if (theirs == null || own == null) return null;
         if (goal < 0) goal = theirs.index();

@@ -39,6 +39,10 @@ final class ChunkPull {
         askAhead();
     }
 
+    boolean isFrom(Session upstream) {
+        return session == upstream;
+    }
+
     boolean isDone() {
         return asked.isEmpty();
     }

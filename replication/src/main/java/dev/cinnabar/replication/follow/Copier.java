@@ -17,31 +17,29 @@ import dev.cinnabar.replication.copy.Turn;
 import dev.cinnabar.replication.link.Upstream;
 import dev.cinnabar.replication.ring.Delay;
 import dev.cinnabar.replication.wire.LogMessage;
-import dev.cinnabar.replication.wire.Message;
-import dev.cinnabar.replication.wire.Session;
+import dev.cinnabar.store.Machine;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.state.Copy;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * Takes a copy, one request at a time, from whichever upstream it is handed for each step. It goes on from its last key
- * after a broken connection, a change of source or a restart. Confined to the follower's thread.
+ * after a broken connection, a change of source or a restart. It never waits for an answer. Confined to the
+ * follower's thread.
  */
 final class Copier {
-    private static final Duration TIMEOUT = Duration.ofSeconds(30);
+
     private static final long REST_NANOS_MAX = TimeUnit.MILLISECONDS.toNanos(100);
     /** A copy that gets nothing for this long lets the host's other instances go first. */
     private static final long STALL_NANOS = TimeUnit.SECONDS.toNanos(10);
@@ -50,9 +48,19 @@ final class Copier {
     private static final int REPLAYS_WORTH_TELLING = 2;
     private static final Logger LOG = LoggerFactory.getLogger(Copier.class);
 
-    private record Pending(Session session, CompletableFuture<LogMessage> reply) {}
+    /** How a step has ended. */
+    enum Outcome {
+        /** There may be more to do at once. */
+        MOVED,
+        /** There is nothing to do until the source answers. */
+        AWAITING,
+        /** The copy has become the store's state. */
+        SERVED
+    }
 
     private final Store store;
+    private final Machine machine;
+    private final CopyRequests requests;
     private final Ripening ripening;
     private final long bytesPerSecond;
     private final @Nullable Turn turn;
@@ -62,20 +70,24 @@ final class Copier {
     private @Nullable CopyPace pace;
     /** It has arrived, and waits until the log is replayed up to its index. */
     private LogMessage.@Nullable Rows page;
-    /** The next page, asked for while the last one is being written. */
-    private @Nullable Pending next;
 
     /** The log that has arrived and is not yet replayed, because its first record waits for chunks. */
     private List<LogRecord> unreplayed = List.of();
     /** Of the log, since the last page. */
     private int replays;
 
+    /** Whether a step since the last tick has ended in a wait for the source. */
+    private boolean awaiting;
+
     private long keysInAll;
     private String progress = "";
     private long movedNanos;
     private long reportedNanos;
 
-    Copier(Store store, CopySettings settings, Delay delay, MeterRegistry meters) {
+    /** {@code wake} runs whenever the source has answered. */
+    Copier(Store store, CopySettings settings, Delay delay, Runnable wake, MeterRegistry meters) {
+        machine = store.machine();
+        requests = new CopyRequests(wake);
         ripening = new Ripening(store, delay);
         this.store = store;
         bytesPerSecond = settings.bytesPerSecond();
@@ -89,45 +101,13 @@ final class Copier {
         if (copy != null && copy.isWhole() && delay.duration().isZero()) discard();
     }
 
-    /** Blocks for one exchange with the source, or for a moment. Returns true once the copy has become the store's state. */
-    boolean step(Upstream source) {
-        if (copy != null
-                && (!source.holds(copy.head().database()) || copy.generation().damage() != null)) discard();
-        Ripening.Next ripeness = ripening.next(source, copy);
-        if (ripeness instanceof Ripening.Wait wait) {
-            if (turn != null) turn.leave();
-            return rest(REST_NANOS_MAX, wait.why());
-        }
-        if (ripeness instanceof Ripening.Serve) return serve(requireNonNull(copy));
-        if (turn != null && !turn.hasCome()) return rest(REST_NANOS_MAX, "waiting for its turn to copy, at " + turn);
-        if (pace == null) pace = begin(source);
-        CopyPace paced = pace;
-        long restNanos = paced.restNanos(System.nanoTime());
-        if (restNanos > 0) return rest(restNanos, progress);
-        if (ripeness instanceof Ripening.Replay) return ripen(source, requireNonNull(copy), paced);
-        if (page == null) page = fetch(source, paced);
-        LogMessage.Rows arrived = page;
-        if (copy == null && ripening.prefersLog(source, arrived.head()))
-            return startEmpty(arrived.head().database());
-        if (copy == null) copy = store.startCopy(arrived.head());
-        Copy filling = copy;
-        boolean whole = false;
-        if (filling.head().index() < arrived.head().index())
-            replay(
-                    source,
-                    filling,
-                    paced,
-                    record -> record.index() <= arrived.head().index());
-        else if (!fetchChunksOf(arrived, source, filling, paced)) whole = add(source, arrived, filling);
-        movedNanos = System.nanoTime();
-        if (page == null) replays = 0;
-        boolean losing = replays >= REPLAYS_WORTH_TELLING && bytesPerSecond != CopySettings.UNLIMITED;
-        if (!whole)
-            report(paced.progress(filling.head().keys(), keysInAll, movedNanos)
-                    + (losing
-                            ? "; it is replaying the log, and if that lasts, --rate is below the rate of writes"
-                            : ""));
-        return whole;
+    /** Does what can be done without an answer that is still on its way. It may rest for a moment. */
+    Outcome step(Upstream source) {
+        awaiting = false;
+        Outcome outcome = advance(source);
+        awaiting = outcome == Outcome.AWAITING;
+        if (!awaiting) movedNanos = machine.nanoTime();
+        return outcome;
     }
 
     /** How far the copy is, as of the last step. */
@@ -143,7 +123,8 @@ final class Copier {
 
     /** To be called a few times a second, whether or not there is a source. */
     void tick() {
-        if (System.nanoTime() - movedNanos > STALL_NANOS) pause();
+        if (!awaiting && machine.nanoTime() - movedNanos > STALL_NANOS) pause();
+        awaiting = false;
     }
 
     /** The log of this database has turned up, so a copy of it is not needed. One of another database still is. */
@@ -159,6 +140,43 @@ final class Copier {
         pause();
     }
 
+    private Outcome advance(Upstream source) {
+        if (copy != null
+                && (!source.holds(copy.head().database()) || copy.generation().damage() != null)) discard();
+        Ripening.Next ripeness = ripening.next(source, copy);
+        if (ripeness instanceof Ripening.Wait wait) {
+            if (turn != null) turn.leave();
+            return rest(REST_NANOS_MAX, wait.why());
+        }
+        if (ripeness instanceof Ripening.Serve) return serve(requireNonNull(copy));
+        if (turn != null && !turn.hasCome()) return rest(REST_NANOS_MAX, "waiting for its turn to copy, at " + turn);
+        if (pace == null) pace = begin(source);
+        CopyPace paced = pace;
+        long restNanos = paced.restNanos(machine.nanoTime());
+        if (restNanos > 0) return rest(restNanos, progress);
+        return ripeness instanceof Ripening.Replay ? ripen(source, requireNonNull(copy), paced) : fill(source, paced);
+    }
+
+    /** Gets a page, then the log up to its index, then its chunks, and then adds it. */
+    private Outcome fill(Upstream source, CopyPace paced) {
+        if (page == null) page = fetch(source, paced);
+        LogMessage.Rows arrived = page;
+        if (arrived == null) return Outcome.AWAITING;
+        Head theirs = arrived.head();
+        if (copy == null && ripening.prefersLog(source, theirs)) return startEmpty(theirs.database());
+        if (copy == null) copy = store.startCopy(theirs);
+        Copy filling = copy;
+        Outcome outcome = filling.head().index() < theirs.index()
+                ? replay(source, filling, paced, record -> record.index() <= theirs.index())
+                : fetchChunksOf(arrived, source, filling, paced).orElseGet(() -> add(source, arrived, filling));
+        if (page == null) replays = 0;
+        if (outcome == Outcome.SERVED) return outcome;
+        boolean losing = replays >= REPLAYS_WORTH_TELLING && bytesPerSecond != CopySettings.UNLIMITED;
+        report(paced.progress(filling.head().keys(), keysInAll, machine.nanoTime())
+                + (losing ? "; it is replaying the log, and if that lasts, --rate is below the rate of writes" : ""));
+        return outcome;
+    }
+
     private CopyPace begin(Upstream source) {
         Head head = requireNonNull(source.head());
         long keys = copy == null ? 0 : copy.head().keys();
@@ -168,19 +186,18 @@ final class Copier {
                 head.database(),
                 source,
                 keys == 0 ? "" : ", resuming after " + keys);
-        movedNanos = System.nanoTime();
+        movedNanos = machine.nanoTime();
         reportedNanos = movedNanos;
         var begun = new CopyPace(bytesPerSecond, keys, movedNanos);
         progress = begun.progress(keys, head.keys(), movedNanos);
         return begun;
     }
 
-    private LogMessage.Rows fetch(Upstream source, CopyPace paced) {
-        Pending asked = next != null && next.session() == source.session()
-                ? next
-                : ask(source, copy == null ? null : copy.lastKey(), paced);
-        next = null;
-        LogMessage.Rows rows = unpack(await(asked.reply()), paced);
+    /** Null until it has arrived. */
+    private LogMessage.@Nullable Rows fetch(Upstream source, CopyPace paced) {
+        LogMessage reply = requests.page(source.session(), scan(copy == null ? null : copy.lastKey(), paced));
+        if (reply == null) return null;
+        LogMessage.Rows rows = unpack(reply, paced);
         DatabaseId database = rows.head().database();
         if (!source.holds(database))
             throw new CinnabarException(ErrorCode.WRONG_DATABASE, "it has changed to database " + database);
@@ -191,8 +208,10 @@ final class Copier {
                     && rows.head().index() < floor.index()) throw notReached(floor.index());
         }
         keysInAll = rows.head().keys();
-        if (!rows.last() && !rows.rows().isEmpty() && paced.restNanos(System.nanoTime()) == 0) {
-            next = ask(source, rows.rows().get(rows.rows().size() - 1).key(), paced);
+        if (!rows.last() && !rows.rows().isEmpty() && paced.restNanos(machine.nanoTime()) == 0) {
+            requests.askAhead(
+                    source.session(),
+                    scan(rows.rows().get(rows.rows().size() - 1).key(), paced));
         }
         return rows;
     }
@@ -212,38 +231,33 @@ final class Copier {
         return rows;
     }
 
-    private Pending ask(Upstream source, @Nullable Key after, CopyPace paced) {
-        var scan = new LogMessage.Scan(store.contents().values(), after, paced.pageBytes());
-        return new Pending(source.session(), source.session().call(scan, LogMessage.class, TIMEOUT));
+    private LogMessage.Scan scan(@Nullable Key after, CopyPace paced) {
+        return new LogMessage.Scan(store.contents().values(), after, paced.pageBytes());
     }
 
-    private boolean startEmpty(DatabaseId database) {
+    private Outcome startEmpty(DatabaseId database) {
         page = null;
-        next = null;
+        requests.clear();
         copy = store.startCopy(Head.empty(database));
         copy.markWhole();
-        return false;
+        return Outcome.MOVED;
     }
 
-    private boolean ripen(Upstream source, Copy whole, CopyPace paced) {
-        replay(source, whole, paced, ripening.due(source, whole.head()));
-        movedNanos = System.nanoTime();
+    private Outcome ripen(Upstream source, Copy whole, CopyPace paced) {
+        Outcome outcome = replay(source, whole, paced, ripening.due(source, whole.head()));
         report("replaying the log as far as it is due: at index " + whole.head().index());
-        return false;
+        return outcome;
     }
 
     /** Replays a few of the next records, up to the first that is not {@code wanted}. */
-    private void replay(Upstream source, Copy filling, CopyPace paced, Predicate<LogRecord> wanted) {
+    private Outcome replay(Upstream source, Copy filling, CopyPace paced, Predicate<LogRecord> wanted) {
         try {
             if (unreplayed.isEmpty()) unreplayed = readLog(source, filling.head(), paced);
-            if (!wanted.test(unreplayed.get(0))) return;
-            if (fetchSome(Copy.FOR_RECORDS, filling.lacking(unreplayed.get(0)), source, filling, paced)) return;
-            int count = 1;
-            while (count < unreplayed.size()
-                    && unreplayed.get(count).chunkLists().isEmpty()
-                    && wanted.test(unreplayed.get(count))) count++;
-            filling.replay(unreplayed.subList(0, count));
-            unreplayed = List.copyOf(unreplayed.subList(count, unreplayed.size()));
+            if (unreplayed.isEmpty()) return Outcome.AWAITING;
+            LogRecord first = unreplayed.get(0);
+            if (!wanted.test(first)) return Outcome.MOVED;
+            return fetchSome(Copy.FOR_RECORDS, () -> filling.lacking(first), source, filling, paced)
+                    .orElseGet(() -> replayFirst(filling, wanted));
         } catch (CinnabarException e) {
             // Without the log since its last page, this copy can never be made whole.
             if (e.code() == ErrorCode.GONE || e.code() == ErrorCode.DAMAGED) discard();
@@ -251,9 +265,22 @@ final class Copier {
         }
     }
 
+    /** The first record has its chunks. Those after it go along while they need none. */
+    private Outcome replayFirst(Copy filling, Predicate<LogRecord> wanted) {
+        int count = 1;
+        while (count < unreplayed.size()
+                && unreplayed.get(count).chunkLists().isEmpty()
+                && wanted.test(unreplayed.get(count))) count++;
+        filling.replay(unreplayed.subList(0, count));
+        unreplayed = List.copyOf(unreplayed.subList(count, unreplayed.size()));
+        return Outcome.MOVED;
+    }
+
+    /** Empty until it has arrived. */
     private List<LogRecord> readLog(Upstream source, Head head, CopyPace paced) {
-        var read = new LogMessage.ReadLog(head.database(), head.index(), 0);
-        LogMessage.Batch batch = await(source.session().call(read, LogMessage.Batch.class, TIMEOUT));
+        LogMessage.Batch batch =
+                requests.log(source.session(), new LogMessage.ReadLog(head.database(), head.index(), 0));
+        if (batch == null) return List.of();
         count(batch.bytes(), paced);
         List<byte[]> records = batch.records();
         if (records.isEmpty()) throw notReached(head.index() + 1);
@@ -261,47 +288,43 @@ final class Copier {
         return Chain.verify(head, records);
     }
 
-    /** Returns false if the page lacks none. */
-    private boolean fetchChunksOf(LogMessage.Rows rows, Upstream source, Copy filling, CopyPace paced) {
+    private Optional<Outcome> fetchChunksOf(LogMessage.Rows rows, Upstream source, Copy filling, CopyPace paced) {
         try {
-            return fetchSome(Copy.FOR_ROWS, filling.lacking(rows.rows()), source, filling, paced);
+            return fetchSome(Copy.FOR_ROWS, () -> filling.lacking(rows.rows()), source, filling, paced);
         } catch (CinnabarException e) {
             // The value may have been replaced and pruned since; the page is then asked for again.
             page = null;
-            next = null;
+            requests.clear();
             throw e;
         }
     }
 
-    /** One exchange's worth of chunks. Returns false if none are lacking. */
-    private boolean fetchSome(String holder, List<ChunkRef> lacking, Upstream source, Copy filling, CopyPace paced) {
-        List<ChunkSpan> spans = ChunkSpan.all(lacking);
+    /** A step towards the chunks that are lacking. Empty if none are. */
+    private Optional<Outcome> fetchSome(
+            String holder, Supplier<List<ChunkRef>> lacking, Upstream source, Copy filling, CopyPace paced) {
         int spansMax = bytesPerSecond == CopySettings.UNLIMITED ? ChunkPull.SPANS_AHEAD : 1;
-        var pull =
-                new ChunkPull(source.session(), spans.stream().limit(spansMax).toList(), () -> {});
-        while (!pull.isDone()) {
-            List<Chunk> chunks = pull.next();
-            count(chunks.stream().mapToLong(chunk -> chunk.bytes().length).sum(), paced);
-            filling.addChunks(holder, chunks);
-        }
-        return !lacking.isEmpty();
+        List<Chunk> chunks = requests.chunks(
+                source.session(),
+                () -> ChunkSpan.all(lacking.get()).stream().limit(spansMax).toList());
+        if (chunks == null) return Optional.of(Outcome.AWAITING);
+        if (chunks.isEmpty()) return Optional.empty();
+        count(chunks.stream().mapToLong(chunk -> chunk.bytes().length).sum(), paced);
+        filling.addChunks(holder, chunks);
+        return Optional.of(Outcome.MOVED);
     }
 
-    private boolean add(Upstream source, LogMessage.Rows rows, Copy filling) {
-        Pending following = next;
+    private Outcome add(Upstream source, LogMessage.Rows rows, Copy filling) {
         page = null;
-        next = null;
         if (!filling.head().logHash().equals(rows.head().logHash())) throw mismatch("log hash");
         filling.add(rows.rows());
-        next = following;
-        if (!rows.last()) return false;
+        if (!rows.last()) return Outcome.MOVED;
         if (!filling.head().equals(rows.head())) throw mismatch("state digest");
         if (!ripening.isNeededFor(source)) return serve(filling);
         filling.markWhole();
-        return false;
+        return Outcome.MOVED;
     }
 
-    private boolean serve(Copy filling) {
+    private Outcome serve(Copy filling) {
         store.finishCopy(filling);
         LOG.info(
                 "the copy is whole: {} keys at index {}",
@@ -309,34 +332,30 @@ final class Copier {
                 filling.head().index());
         copy = null;
         pause();
-        return true;
+        return Outcome.SERVED;
     }
 
     private void count(long bytes, CopyPace paced) {
         received.increment((double) bytes);
-        paced.received(bytes, System.nanoTime());
+        paced.received(bytes, machine.nanoTime());
     }
 
-    private boolean rest(long nanos, String why) {
+    private Outcome rest(long nanos, String why) {
         report(why);
-        LockSupport.parkNanos(Math.min(nanos, REST_NANOS_MAX));
-        movedNanos = System.nanoTime();
-        return false;
+        machine.rest(Math.min(nanos, REST_NANOS_MAX));
+        return Outcome.MOVED;
     }
 
     private void report(String how) {
         boolean first = progress.isEmpty();
         progress = how;
-        if (!first && System.nanoTime() - reportedNanos < REPORT_NANOS) return;
-        reportedNanos = System.nanoTime();
+        if (!first && machine.nanoTime() - reportedNanos < REPORT_NANOS) return;
+        reportedNanos = machine.nanoTime();
         LOG.info("{}", how);
     }
 
     private void pause() {
-        pace = null;
-        page = null;
-        next = null;
-        unreplayed = List.of();
+        forgetWhatIsUnderWay();
         progress = "";
         if (turn != null) turn.leave();
     }
@@ -344,10 +363,14 @@ final class Copier {
     private void discard() {
         if (copy != null) copy.generation().discard();
         copy = null;
+        forgetWhatIsUnderWay();
+    }
+
+    private void forgetWhatIsUnderWay() {
         pace = null;
         page = null;
-        next = null;
         unreplayed = List.of();
+        requests.clear();
     }
 
     private CinnabarException mismatch(String what) {
@@ -359,13 +382,5 @@ final class Copier {
     private static CinnabarException notReached(long index) {
         return new CinnabarException(
                 ErrorCode.UNAVAILABLE, "it has not reached index " + index + ", where the copy is");
-    }
-
-    private static <T> T await(CompletableFuture<T> reply) {
-        try {
-            return reply.join();
-        } catch (CompletionException e) {
-            throw Message.Failure.of(e).toException();
-        }
     }
 }

@@ -27,6 +27,8 @@ final class UpstreamChoice {
     /** A copy is costly, so an upstream that still has the log is given this long to show up. */
     static final long COPY_PATIENCE_MILLIS = 2000;
 
+    static final String NO_COPY = "has no full copy yet";
+
     sealed interface Plan {}
 
     record Follow(Upstream upstream) implements Plan {}
@@ -156,7 +158,7 @@ final class UpstreamChoice {
         }
         if (path.contains(self.nodeId())) return "gets its log from this node";
         if (path.size() + 1 >= Freshness.HOPS_MAX) return "is too far from the root";
-        if (head == null) return "has no full copy yet";
+        if (head == null) return NO_COPY;
         String foreign = allegiance.objection(own, head.database());
         if (foreign != null) return foreign;
         String ahead = ringObjection.apply(upstream);

@@ -19,7 +19,6 @@ import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -140,7 +139,7 @@ final class Link {
         // Jitter keeps a data centre's proxies from all returning to a restarted relay at once.
         long pause = backoffMillis;
         backoffMillis = Math.min(BACKOFF_MILLIS_MAX, pause * 2);
-        links.inBackground(ThreadLocalRandom.current().nextLong(pause / 2, pause), this::connect);
+        links.inBackground(links.machine().random().nextLong(pause / 2, pause), this::connect);
     }
 
     private void connected(Upstream now) {

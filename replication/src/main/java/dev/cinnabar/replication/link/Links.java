@@ -15,8 +15,9 @@ import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.Session;
 import dev.cinnabar.replication.wire.ValueMessage;
-import dev.cinnabar.store.Threads;
+import dev.cinnabar.store.Machine;
 import io.netty.util.concurrent.ScheduledFuture;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +27,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -43,6 +44,7 @@ public final class Links implements AutoCloseable {
         default void notice(Session from, Message notice) {}
     }
 
+    private final Machine machine;
     private final Network network;
     private final Identity self;
     private final int versionMax;
@@ -50,7 +52,7 @@ public final class Links implements AutoCloseable {
     private final Map<Address.Tcp, Link> links = new ConcurrentHashMap<>();
     private final List<Observer> observers = new CopyOnWriteArrayList<>();
     /** Resolving a name may block for many seconds, so pings do not share these threads. */
-    private final ScheduledThreadPoolExecutor resolver = new ScheduledThreadPoolExecutor(4, Threads.named("connect"));
+    private final ScheduledExecutorService resolver;
 
     private @Nullable ScheduledFuture<?> pings;
     private volatile Function<ValueMessage.Fetch, CompletableFuture<ValueMessage.Values>> lookups =
@@ -60,13 +62,13 @@ public final class Links implements AutoCloseable {
     private volatile List<Upstream> connected = List.of();
     private volatile Function<DatabaseId, @Nullable String> objections = database -> null;
 
-    public Links(Network network, Identity self, int versionMax, AddressBook book) {
+    public Links(Machine machine, Network network, Identity self, int versionMax, AddressBook book) {
+        this.machine = machine;
         this.versionMax = versionMax;
         this.network = network;
         this.self = self;
         this.book = book;
-        resolver.setKeepAliveTime(10, TimeUnit.SECONDS);
-        resolver.allowCoreThreadTimeOut(true);
+        resolver = machine.timers("connect", 4);
     }
 
     public void observe(Observer observer) {
@@ -107,7 +109,10 @@ public final class Links implements AutoCloseable {
             if (!addresses.contains(address))
                 requireNonNull(links.remove(address)).close();
         }
-        for (Address.Tcp address : addresses) {
+        // In an order that does not depend on the set, which may differ from run to run.
+        for (Address.Tcp address : addresses.stream()
+                .sorted(Comparator.comparing(Address.Tcp::toString))
+                .toList()) {
             if (links.containsKey(address)) continue;
             var link = new Link(address, this);
             links.put(address, link);
@@ -149,6 +154,10 @@ public final class Links implements AutoCloseable {
     /** The addresses that the node was given, without those that it has learnt. */
     public List<Address.Tcp> configured() {
         return book.configured();
+    }
+
+    public Machine machine() {
+        return machine;
     }
 
     public Identity self() {

@@ -20,7 +20,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A bound address and the connections accepted on it. */
-public final class Listener implements AutoCloseable {
+public final class Listener implements Port, AutoCloseable {
     /** Each connection has bounded buffers, so this bounds their sum. One more is closed at once. */
     private static final int CONNECTIONS_MAX = 32_768;
 
@@ -58,11 +58,12 @@ public final class Listener implements AutoCloseable {
     }
 
     /** As it was asked for, with the real port in place of port 0. */
+    @Override
     public Address address() {
         return address;
     }
 
-    /** Starts accepting. {@code initializer} sets up each connection's pipeline, on its event loop. */
+    @Override
     public void serve(Consumer<Channel> initializer) {
         this.initializer = initializer;
         server.config().setAutoRead(true);

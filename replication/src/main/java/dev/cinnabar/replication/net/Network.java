@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * A group of event loops: on epoll where the platform has it, and otherwise on NIO. If it has {@link Tls},
  * all that it connects or binds is between nodes, under mutual TLS, and its users see only the plain bytes.
  */
-public final class Network implements AutoCloseable {
+public class Network implements AutoCloseable {
     private static final int CONNECT_TIMEOUT_MILLIS = 3000;
 
     private final boolean epoll = Epoll.isAvailable();
@@ -53,6 +53,12 @@ public final class Network implements AutoCloseable {
                 threads,
                 new DefaultThreadFactory(threadName, true),
                 epoll ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
+    }
+
+    /** For a simulation, which brings its own loops and overrides {@link #connect}. */
+    protected Network(EventLoopGroup loops) {
+        this.loops = loops;
+        tls = null;
     }
 
     /** Loops of their own, for connections that are made just as this network makes them. */

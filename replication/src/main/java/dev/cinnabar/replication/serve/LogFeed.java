@@ -17,9 +17,8 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -43,7 +42,7 @@ final class LogFeed implements AutoCloseable {
     private final Store store;
     private final Origin origin;
     private final Executor disk;
-    private final Set<Runnable> subscribers = ConcurrentHashMap.newKeySet();
+    private final List<Runnable> subscribers = new CopyOnWriteArrayList<>();
     /** By first index, the oldest first. */
     private final Map<Long, Encoded> tail = new LinkedHashMap<>();
 

@@ -23,9 +23,8 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.time.Duration;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ScheduledExecutorService;
@@ -47,14 +46,13 @@ public final class PeerServer implements AutoCloseable {
     private final Store store;
     private final Origin origin;
     /** Apart from the pool for reads, so that no number of copiers keeps a client waiting. */
-    private final ExecutorService copies =
-            Threads.pool("copy", Math.max(1, Runtime.getRuntime().availableProcessors() / 2), COPIERS_MAX);
+    private final ExecutorService copies;
 
     private final PeerService service;
     private final Counting counting;
     private final LogFeed feed;
-    private final Set<Downstream> peers = ConcurrentHashMap.newKeySet();
-    private final ScheduledExecutorService timer = Threads.timer("heartbeat");
+    private final List<Downstream> peers = new CopyOnWriteArrayList<>();
+    private final ScheduledExecutorService timer;
     private @Nullable Freshness announced;
     private long announcedNanos;
     private volatile boolean closed;
@@ -75,6 +73,8 @@ public final class PeerServer implements AutoCloseable {
 
         this.service = service;
         this.counting = counting;
+        copies = store.machine().pool("copy", Math.max(1, Runtime.getRuntime().availableProcessors() / 2), COPIERS_MAX);
+        timer = store.machine().timer("heartbeat");
         counting.reportAsNotCounting(() -> peers.stream()
                 .filter(peer -> peer.version() < CountMessage.SINCE && versionMax >= CountMessage.SINCE)
                 .map(Downstream::identity)
@@ -88,7 +88,7 @@ public final class PeerServer implements AutoCloseable {
         Threads.every(timer, HEARTBEAT_CHECK, "send heartbeats", this::announce);
     }
 
-    /** For {@code Listener.serve}. */
+    /** For {@code Port.serve}. */
     public void serve(Channel channel) {
         var unused = new Session(channel, SILENCE_MAX, Connection::new);
     }
@@ -100,7 +100,7 @@ public final class PeerServer implements AutoCloseable {
     /** Sends a heartbeat if there is news, or if one is due. Calling it on news keeps delay from adding up along a chain. */
     public synchronized void announce() {
         Message.Heartbeat heartbeat = heartbeat();
-        long now = System.nanoTime();
+        long now = store.machine().nanoTime();
         if (heartbeat.freshness().equals(announced) && now - announcedNanos < HEARTBEAT_NANOS) return;
         announced = heartbeat.freshness();
         announcedNanos = now;

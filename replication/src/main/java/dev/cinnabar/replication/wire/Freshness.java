@@ -32,10 +32,6 @@ public record Freshness(
         this(rootIndex, asOfMillis, path, null, 0, null);
     }
 
-    public Freshness inRing(long delayMillis) {
-        return new Freshness(rootIndex, asOfMillis, path, foreign, delayMillis, rollout);
-    }
-
     public Freshness knowing(@Nullable RolloutNews news) {
         return new Freshness(rootIndex, asOfMillis, path, foreign, delayMillis, news);
     }

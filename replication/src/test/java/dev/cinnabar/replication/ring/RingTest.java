@@ -99,7 +99,7 @@ class RingTest {
     }
 
     private static Upstream replica(long id, long delayMillis, Long... path) {
-        var heartbeat = new Message.Heartbeat(new Freshness(0, 0, List.of(path)).inRing(delayMillis), 1, null);
+        var heartbeat = new Message.Heartbeat(new Freshness(0, 0, List.of(path), null, delayMillis, null), 1, null);
         return new Upstream(new Address.Tcp("h", (int) id), null, identity(id), heartbeat, null);
     }
 }

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /** Changes that an engine makes atomically and in order. */
 public final class Batch {
     /** A null {@code value} deletes the row. */
-    record Change(Table table, byte[] key, byte @Nullable [] value) {}
+    public record Change(Table table, byte[] key, byte @Nullable [] value) {}
 
     private final List<Change> changes = new ArrayList<>();
 
@@ -25,7 +25,7 @@ public final class Batch {
         return changes.size();
     }
 
-    List<Change> changes() {
+    public List<Change> changes() {
         return changes;
     }
 }

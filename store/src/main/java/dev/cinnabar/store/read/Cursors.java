@@ -8,6 +8,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.store.Machine;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.state.View;
 import java.util.Arrays;
@@ -16,7 +17,6 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -54,17 +54,24 @@ final class Cursors implements AutoCloseable {
 
     private record Pinned(View view, long usedNanos) {}
 
+    private final Machine machine;
+
     /** Tells this process's cursors from those of another, whose serials mean something else. */
-    private final long issuer = ThreadLocalRandom.current().nextLong();
+    private final long issuer;
     /** By serial, the longest idle first. */
     private final Map<Long, Pinned> views = new LinkedHashMap<>();
+
+    Cursors(Machine machine) {
+        this.machine = machine;
+        issuer = machine.random().nextLong();
+    }
 
     /** The first page's position if {@code cursor} is null. With one, {@code prefix} is the cursor's own or empty. */
     Position open(Store store, @Nullable String cursor, byte[] prefix) {
         Head now = store.head();
         if (now == null) throw Store.noState();
         if (cursor == null) return new Position(store.view(), prefix, null, List.of());
-        Position position = resume(cursor, now.database(), System.nanoTime());
+        Position position = resume(cursor, now.database(), machine.nanoTime());
         if (prefix.length == 0 || Arrays.equals(prefix, position.prefix())) return position;
         position.view().close();
         throw new CinnabarException(
@@ -74,7 +81,7 @@ final class Cursors implements AutoCloseable {
     /** The cursor of a page that began at {@code start}. Null if {@code last} is, because no page follows. */
     @Nullable
     String save(Position start, @Nullable Key last, long... indexes) {
-        return last == null ? null : save(start.view(), start.prefix(), last, System.nanoTime(), indexes);
+        return last == null ? null : save(start.view(), start.prefix(), last, machine.nanoTime(), indexes);
     }
 
     //   database | issuer i64 | serial var | prefix length var | last key | [list of index var] | crc, in URL-safe base

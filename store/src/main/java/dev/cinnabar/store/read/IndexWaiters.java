@@ -12,7 +12,6 @@ import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 
 /** Reads that wait for the node to reach an index. */
 final class IndexWaiters {
@@ -42,7 +41,7 @@ final class IndexWaiters {
         var waiter = new Waiter(index, tickets++);
         var reached = new CompletableFuture<Void>();
         waiting.put(waiter, reached);
-        return reached.orTimeout(timeoutNanos, TimeUnit.NANOSECONDS).whenComplete((done, failure) -> {
+        return store.machine().orTimeout(reached, timeoutNanos).whenComplete((done, failure) -> {
             if (failure != null) remove(waiter);
         });
     }

@@ -50,7 +50,7 @@ final class StoreHistory implements History, AutoCloseable {
     private final Cursors cursors;
     private final Executor disk;
     /** A diff may take a second, and must not keep reads waiting for the disk's threads. */
-    private final ExecutorService comparing = Threads.pool("diff", 2, QUEUE_MAX);
+    private final ExecutorService comparing;
 
     StoreHistory(Store store, Values values, Listings listings, ByteBudget budget, Cursors cursors, Executor disk) {
         this.store = store;
@@ -59,6 +59,7 @@ final class StoreHistory implements History, AutoCloseable {
         this.budget = budget;
         this.cursors = cursors;
         this.disk = disk;
+        comparing = store.machine().pool("diff", 2, QUEUE_MAX);
     }
 
     @Override

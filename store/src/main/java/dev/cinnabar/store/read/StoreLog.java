@@ -34,7 +34,7 @@ final class StoreLog implements Log, AutoCloseable {
     private final Store store;
     private final LogTail tail;
     /** A thread of its own, so that a crowd that is catching up never queues ahead of reads. */
-    private final ExecutorService disk = Threads.pool("replay", 1, QUEUE_MAX);
+    private final ExecutorService disk;
 
     private final List<Runnable> wakes = new CopyOnWriteArrayList<>();
     /** Asked for again by a crowd that resumes together, and for each part of a transaction too large for one write. */
@@ -42,6 +42,7 @@ final class StoreLog implements Log, AutoCloseable {
 
     StoreLog(Store store) {
         this.store = store;
+        disk = store.machine().pool("replay", 1, QUEUE_MAX);
         long share = Runtime.getRuntime().maxMemory() / 16;
         tail = store.contents().log()
                 ? new LogTail(Math.min(TAIL_BYTES_MAX, share), 0, BATCH_BYTES)

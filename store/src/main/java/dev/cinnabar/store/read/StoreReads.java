@@ -17,6 +17,7 @@ import dev.cinnabar.core.read.Page;
 import dev.cinnabar.core.read.ReadCounts;
 import dev.cinnabar.core.read.ReadResult;
 import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.store.Machine;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.memory.ReadCounter;
@@ -29,7 +30,6 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -41,8 +41,8 @@ public final class StoreReads implements Reads, AutoCloseable {
     private final Supplier<CompletableFuture<Long>> committedIndex;
     private final Executor disk;
     private final ByteBudget budget = ByteBudget.ofHeap();
-    private final Cursors cursors = new Cursors();
-    private final ScheduledExecutorService timer = Threads.timer("reads");
+    private final Cursors cursors;
+    private final ScheduledExecutorService timer;
     private final Listings listings;
     private final IndexWaiters waiters;
     private final ReadCounter counter;
@@ -60,9 +60,11 @@ public final class StoreReads implements Reads, AutoCloseable {
             Executor disk,
             MeterRegistry meters) {
         this.store = store;
+        cursors = new Cursors(store.machine());
         values = new Values(store, source);
         this.committedIndex = committedIndex;
         this.disk = disk;
+        timer = store.machine().timer("reads");
         listings = new Listings(store, values, budget, cursors);
         history = new StoreHistory(store, values, listings, budget, cursors, disk);
         store.onOtherDatabase(cursors::dropAll);
@@ -70,7 +72,11 @@ public final class StoreReads implements Reads, AutoCloseable {
         counter = new ReadCounter(meters);
         log = new StoreLog(store);
         Threads.every(timer, Duration.ofSeconds(30), "trim the log's tail", log::trim);
-        Threads.every(timer, Duration.ofSeconds(5), "expire cursors", () -> cursors.expire(System.nanoTime()));
+        Threads.every(
+                timer,
+                Duration.ofSeconds(5),
+                "expire cursors",
+                () -> cursors.expire(store.machine().nanoTime()));
     }
 
     @Override
@@ -132,14 +138,12 @@ public final class StoreReads implements Reads, AutoCloseable {
 
     @Override
     public CompletableFuture<Void> awaitConsistent(Duration timeout) {
-        long deadline = System.nanoTime() + timeout.toNanos();
+        Machine machine = store.machine();
+        long deadline = machine.nanoTime() + timeout.toNanos();
         Head before = store.head();
-        CompletableFuture<Void> reached = committedIndex
-                .get()
-                .copy()
-                .orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS)
+        CompletableFuture<Void> reached = machine.orTimeout(committedIndex.get().copy(), timeout.toNanos())
                 .thenCompose(index -> isStillIn(before)
-                        ? waiters.await(index, deadline - System.nanoTime())
+                        ? waiters.await(index, deadline - machine.nanoTime())
                         : failedFuture(IndexWaiters.otherDatabase()));
         return explainTimeout(reached, timeout, "catch up with the root");
     }

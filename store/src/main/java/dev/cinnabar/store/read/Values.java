@@ -39,11 +39,12 @@ final class Values implements AutoCloseable {
 
     private final Store store;
     private final ValueSource source;
-    private final ExecutorService disk = Threads.pool("chunks", THREADS, QUEUE_MAX);
+    private final ExecutorService disk;
 
     Values(Store store, ValueSource source) {
         this.store = store;
         this.source = source;
+        disk = store.machine().pool("chunks", THREADS, QUEUE_MAX);
     }
 
     /** The whole value of each row, as {@link ValueSource#load} would get it. */

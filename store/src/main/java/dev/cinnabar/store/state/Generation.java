@@ -2,6 +2,7 @@ package dev.cinnabar.store.state;
 
 import dev.cinnabar.store.engine.Engine;
 import dev.cinnabar.store.engine.EngineKind;
+import dev.cinnabar.store.engine.Engines;
 import dev.cinnabar.store.files.DurableFiles;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -21,18 +22,19 @@ public final class Generation implements AutoCloseable {
 
     private volatile @Nullable Damage damage;
 
-    private Generation(Path directory, EngineKind kind, long memoryBytes, boolean create) {
+    private Generation(Engines engines, Path directory, EngineKind kind, long memoryBytes, boolean create) {
         this.directory = directory;
         damage = Damage.recordedIn(directory);
-        engine = kind.open(directory, Tables.ALL, memoryBytes, create, what -> condemn(new Damage(what, false)));
+        engine = engines.open(
+                kind, directory, Tables.ALL, memoryBytes, create, what -> condemn(new Damage(what, false)));
     }
 
-    public static Generation create(Path directory, EngineKind kind, long memoryBytes) {
-        return new Generation(directory, kind, memoryBytes, true);
+    public static Generation create(Engines engines, Path directory, EngineKind kind, long memoryBytes) {
+        return new Generation(engines, directory, kind, memoryBytes, true);
     }
 
-    public static Generation open(Path directory, long memoryBytes) {
-        return new Generation(directory, EngineKind.foundIn(directory), memoryBytes, false);
+    public static Generation open(Engines engines, Path directory, long memoryBytes) {
+        return new Generation(engines, directory, EngineKind.foundIn(directory), memoryBytes, false);
     }
 
     /** Whether damage has ever been found in the generation at this place. */

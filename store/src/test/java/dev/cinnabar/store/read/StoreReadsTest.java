@@ -182,7 +182,7 @@ class StoreReadsTest {
     @Test
     void idleCursorsExpireAndOpenOnesAreBounded() {
         commit(store, put("a", "1"));
-        try (var cursors = new Cursors()) {
+        try (var cursors = new Cursors(store.machine())) {
             var saved = new ArrayList<String>();
             for (int i = 0; i <= Cursors.VIEWS_MAX; i++) {
                 store.commit(draft -> {});
