@@ -49,6 +49,10 @@ public final class Child {
         return new String(read(err), UTF_8);
     }
 
+    public Path errFile() {
+        return err;
+    }
+
     /** Waits until standard output has this text, and fails early if the process ends without it. */
     public void awaitOutput(String text) {
         Wait.until(Text.quote(text) + " from " + command, () -> !isAlive() || out().contains(text));

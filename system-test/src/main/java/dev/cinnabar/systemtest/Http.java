@@ -12,6 +12,7 @@ import java.net.http.HttpClient;
 import java.net.http.HttpHeaders;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import javax.net.ssl.SSLContext;
@@ -40,27 +41,34 @@ public final class Http {
     private final Address.Tcp address;
     private final HttpClient client;
     private final Map<String, String> headers;
+    private final Duration patience;
 
     public Http(Address.Tcp address) {
-        this(address, PLAIN, Map.of());
+        this(address, PLAIN, Map.of(), Sandbox.PATIENCE);
     }
 
-    private Http(Address.Tcp address, HttpClient client, Map<String, String> headers) {
+    private Http(Address.Tcp address, HttpClient client, Map<String, String> headers, Duration patience) {
         this.address = address;
         this.client = client;
         this.headers = headers;
+        this.patience = patience;
     }
 
     /** The same node over TLS, on connections of its own. */
     public Http over(SSLContext tls) {
-        return new Http(address, newClient().sslContext(tls).build(), headers);
+        return new Http(address, newClient().sslContext(tls).build(), headers, patience);
     }
 
     /** The same node, with this header on every request. */
     public Http with(String header, String value) {
         var more = new HashMap<>(headers);
         more.put(header, value);
-        return new Http(address, client, more);
+        return new Http(address, client, more, patience);
+    }
+
+    /** The same node, given up on after this long without an answer. */
+    public Http within(Duration limit) {
+        return new Http(address, client, headers, limit);
     }
 
     public Http withToken(String token) {
@@ -106,7 +114,7 @@ public final class Http {
 
     public Reply send(String method, String target, byte[] body) {
         HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url() + target))
-                .timeout(Sandbox.PATIENCE)
+                .timeout(patience)
                 .method(method, HttpRequest.BodyPublishers.ofByteArray(body));
         headers.forEach(request::header);
         try {

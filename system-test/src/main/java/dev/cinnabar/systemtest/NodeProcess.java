@@ -28,7 +28,8 @@ public final class NodeProcess {
     private final Map<String, String> flags = new LinkedHashMap<>();
     private final Map<String, String> variables = new HashMap<>();
     private String[] wrapper = {};
-    private @Nullable Child child;
+    private @Nullable Path files;
+    private volatile @Nullable Child child;
 
     NodeProcess(Sandbox sandbox, Role role, String name) {
         this.sandbox = sandbox;
@@ -41,6 +42,11 @@ public final class NodeProcess {
     /** Sets or replaces a flag, from the next start on. */
     public NodeProcess flag(String flag, Object value) {
         flags.put(flag, value.toString());
+        return this;
+    }
+
+    public NodeProcess without(String flag) {
+        flags.remove(flag);
         return this;
     }
 
@@ -180,6 +186,20 @@ public final class NodeProcess {
 
     public Path data() {
         return sandbox.path(name);
+    }
+
+    /** Where other processes find its data, which is elsewhere if it has a {@link SmallDisk}. */
+    public Path files() {
+        return files == null ? data() : files;
+    }
+
+    NodeProcess withFilesAt(Path path) {
+        files = path;
+        return this;
+    }
+
+    Sandbox sandbox() {
+        return sandbox;
     }
 
     public Address.Unix socket() {

@@ -33,6 +33,11 @@ final class Expect {
         Assumptions.abort(why);
     }
 
+    /** Skips the test where a node cannot have a {@link SmallDisk}. */
+    static void smallDisks(Sandbox sandbox) {
+        SmallDisk.obstacle(sandbox).ifPresent(Assumptions::abort);
+    }
+
     /** Each file under the directory, with its contents' hash. */
     static Map<Path, Integer> snapshot(Path directory) throws IOException {
         var files = new TreeMap<Path, Integer>();

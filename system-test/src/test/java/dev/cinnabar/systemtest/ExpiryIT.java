@@ -1,13 +1,11 @@
 package dev.cinnabar.systemtest;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cinnabar.core.Role;
-import dev.cinnabar.store.files.DurableFiles;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
 /** Deadlines and repeated writes, across the loss of a leader and jumps of its clock. */
@@ -48,25 +46,17 @@ class ExpiryIT {
 
     @Test
     void aJumpOfTheClockNeitherHastensNorDelaysExpiry(Sandbox sandbox) throws IOException {
-        Outcome library =
-                sandbox.shell("ls /usr/lib/*/faketime/libfaketimeMT.so.1").run();
-        if (library.status() != 0) Expect.lacking("libfaketime is not installed");
-        Path offset = sandbox.path("offset");
-        DurableFiles.replace(offset, "+0".getBytes(UTF_8));
-        NodeProcess root = sandbox.node(Role.ROOT, "jumping")
-                .variable("LD_PRELOAD", library.out().strip())
-                .variable("FAKETIME_TIMESTAMP_FILE", offset.toString())
-                .variable("FAKETIME_CACHE_DURATION", "1")
-                .variable("FAKETIME_DONT_FAKE_MONOTONIC", "1")
-                .variable("FAKETIME_FORCE_MONOTONIC_FIX", "0")
-                .start()
-                .awaitReady();
+        Optional<String> library = FakeClock.library(sandbox);
+        if (library.isEmpty()) Expect.lacking("libfaketime is not installed");
+        NodeProcess root = sandbox.node(Role.ROOT, "jumping");
+        var clock = new FakeClock(root, library.orElseThrow());
+        root.start().awaitReady();
         root.http().put("long?ttl=1h", "v");
 
-        DurableFiles.replace(offset, "+2d".getBytes(UTF_8));
+        clock.set(Duration.ofDays(2));
         Wait.until("the root notices", () -> root.process().err().contains("wall clock has moved by 17"));
         root.http().put("short?ttl=3s", "v");
-        DurableFiles.replace(offset, "-2d".getBytes(UTF_8));
+        clock.set(Duration.ofDays(-2));
         Wait.until("the root notices again", () -> root.process().err().contains("wall clock has moved by -34"));
         Wait.until(
                 "the short key expires", () -> root.http().get("/v1/kv/short").status() == 404);

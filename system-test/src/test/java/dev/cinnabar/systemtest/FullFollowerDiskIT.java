@@ -19,7 +19,7 @@ class FullFollowerDiskIT {
 
     @BeforeAll
     static void startRoot(Sandbox sandbox) {
-        SmallDisk.require(sandbox);
+        Expect.smallDisks(sandbox);
         root = sandbox.node(Role.ROOT, "root").start().awaitReady();
     }
 

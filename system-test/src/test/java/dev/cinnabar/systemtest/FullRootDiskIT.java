@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Test;
 class FullRootDiskIT {
     @BeforeAll
     static void requireMounts(Sandbox sandbox) {
-        SmallDisk.require(sandbox);
+        Expect.smallDisks(sandbox);
     }
 
     @Test

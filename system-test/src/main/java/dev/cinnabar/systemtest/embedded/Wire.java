@@ -9,8 +9,12 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 
 /** A TCP relay on loopback that stands in for a bad network. */
@@ -18,16 +22,19 @@ public final class Wire implements AutoCloseable {
     private final Network network;
     private final InetSocketAddress target;
     private final Listener listener;
-    /** The connections to the target. */
-    private final Set<Channel> far = ConcurrentHashMap.newKeySet();
-
+    private final Side callers = new Side();
+    private final Side targets = new Side();
     private final LongAdder bytes = new LongAdder();
-    private volatile boolean holding;
+    private volatile long delayNanos;
 
     public Wire(Network network, Address.Tcp target) {
+        this(network, new Address.Tcp("127.0.0.1", 0), target);
+    }
+
+    public Wire(Network network, Address.Tcp entrance, Address.Tcp target) {
         this.network = network;
         this.target = new InetSocketAddress(target.host(), target.port());
-        listener = network.bind(new Address.Tcp("127.0.0.1", 0));
+        listener = network.bind(entrance);
         listener.serve(this::accept);
     }
 
@@ -42,21 +49,23 @@ public final class Wire implements AutoCloseable {
 
     /** Stops reading what the target sends, as a frozen host would. Nothing is lost, and the other direction goes on. */
     public void hold() {
-        holding = true;
-        for (Channel channel : far)
-            channel.eventLoop()
-                    .submit(() -> channel.config().setAutoRead(false))
-                    .awaitUninterruptibly();
+        targets.hold(true);
     }
 
     public void release() {
-        holding = false;
-        far.forEach(channel -> channel.config().setAutoRead(true));
+        targets.hold(false);
+    }
+
+    /** Holds or releases each direction, and delays what passes in either. */
+    public void shape(boolean holdCallers, boolean holdTarget, Duration delay) {
+        delayNanos = delay.toNanos();
+        callers.hold(holdCallers);
+        targets.hold(holdTarget);
     }
 
     /** Breaks the connections that are open. New ones are let through. */
     public void cut() {
-        far.forEach(Channel::close);
+        targets.channels.forEach(Channel::close);
     }
 
     @Override
@@ -67,22 +76,42 @@ public final class Wire implements AutoCloseable {
     private void accept(Channel near) {
         near.config().setAutoRead(false);
         ChannelFuture connecting = network.connect(target, new Forward(near));
-        Channel channel = connecting.channel();
+        Channel far = connecting.channel();
         connecting.addListener(done -> {
-            far.add(channel);
-            channel.config().setAutoRead(!holding);
-            near.closeFuture().addListener(closed -> channel.close());
-            channel.closeFuture().addListener(closed -> {
-                far.remove(channel);
-                near.close();
-            });
-            near.pipeline().addLast(new Forward(channel));
-            near.config().setAutoRead(true);
+            near.pipeline().addLast(new Forward(far));
+            near.closeFuture().addListener(closed -> far.close());
+            far.closeFuture().addListener(closed -> near.close());
+            targets.add(far);
+            callers.add(near);
         });
+    }
+
+    /** The connections at one end. */
+    private static final class Side {
+        private final Set<Channel> channels = ConcurrentHashMap.newKeySet();
+        private volatile boolean holding;
+
+        void add(Channel channel) {
+            channels.add(channel);
+            channel.closeFuture().addListener(closed -> channels.remove(channel));
+            channel.eventLoop().execute(() -> obey(channel));
+        }
+
+        void hold(boolean hold) {
+            holding = hold;
+            for (Channel channel : channels)
+                channel.eventLoop().submit(() -> obey(channel)).awaitUninterruptibly();
+        }
+
+        private void obey(Channel channel) {
+            channel.config().setAutoRead(!holding);
+        }
     }
 
     private final class Forward extends ChannelInboundHandlerAdapter {
         private final Channel to;
+        /** Each has a timer, which sends the oldest: so the order is kept when the delay shrinks. */
+        private final Queue<Object> delayed = new ArrayDeque<>();
 
         Forward(Channel to) {
             this.to = to;
@@ -91,7 +120,13 @@ public final class Wire implements AutoCloseable {
         @Override
         public void channelRead(ChannelHandlerContext context, Object message) {
             bytes.add(((ByteBuf) message).readableBytes());
-            to.writeAndFlush(message);
+            long delay = delayNanos;
+            if (delay == 0 && delayed.isEmpty()) {
+                to.writeAndFlush(message);
+                return;
+            }
+            delayed.add(message);
+            context.executor().schedule(() -> to.writeAndFlush(delayed.remove()), delay, TimeUnit.NANOSECONDS);
         }
 
         @Override
