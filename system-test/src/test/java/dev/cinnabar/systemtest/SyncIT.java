@@ -2,6 +2,8 @@ package dev.cinnabar.systemtest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cinnabar.systemtest.embedded.Wire;
+import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.store.files.DurableFiles;
 import java.io.IOException;
@@ -69,6 +71,21 @@ class SyncIT {
         assertThat(slow.status()).isEqualTo(1);
         assertThat(slow.err()).contains("--reload-timeout");
         assertThat(sandbox.path("once/sub/c")).hasContent("!");
+
+        aValueIsReadOnce(sandbox, root);
+    }
+
+    private static void aValueIsReadOnce(Sandbox sandbox, NodeProcess root) {
+        root.http().put("large/value", Bulk.value(0));
+        try (var network = new Network("wire", 1);
+                var wire = new Wire(network, root.http().address())) {
+            sandbox.cinnabar("sync", "large", "large", "--url=" + wire.address())
+                    .start()
+                    .awaitOutput("files=1");
+            root.http().put("large/later", "1");
+            awaitLine(sandbox.path("large/later"), "1");
+            assertThat(wire.bytes()).isBetween((long) Bulk.VALUE_BYTES, 2L * Bulk.VALUE_BYTES);
+        }
     }
 
     private static void awaitLine(Path file, String line) {

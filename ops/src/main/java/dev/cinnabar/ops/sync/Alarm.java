@@ -16,6 +16,9 @@ import java.util.concurrent.locks.LockSupport;
 final class Alarm implements WatchLines.Listener {
     private static final Duration RETRY_PAUSE = Duration.ofSeconds(1);
 
+    /** A watch that begins later still counts as a gap, which costs only a second reading of the values. */
+    private static final Duration START_PATIENCE = Duration.ofMinutes(1);
+
     /** {@code gap} is set if changes may have gone unseen, or the database may be another. */
     record News(long index, boolean gap) {}
 
@@ -23,12 +26,16 @@ final class Alarm implements WatchLines.Listener {
     private boolean gap;
     private boolean rung;
 
-    static Alarm start(NodeClient node, byte[] prefix) {
+    /**
+     * Returns once the watch has begun or failed. A pass that begins later has all that came before, so that is no news.
+     */
+    static Alarm set(NodeClient node, byte[] prefix) throws InterruptedException {
         var alarm = new Alarm();
         var thread = new Thread(() -> alarm.watch(node, prefix), "watch");
         thread.setUncaughtExceptionHandler(Thread.currentThread().getUncaughtExceptionHandler());
         thread.setDaemon(true);
         thread.start();
+        alarm.await(START_PATIENCE);
         return alarm;
     }
 

@@ -49,10 +49,11 @@ public final class Sync {
      */
     public void run(Freshness first, boolean once) {
         try (var folder = new Folder(plan.top(), prefix, plan.mode())) {
-            var mirror = new Mirror(node, prefix, folder);
-            report(mirror.pass(first), true);
-            if (once) reloadIfOwed(folder);
-            else follow(mirror, folder);
+            var reconciler = new Reconciler(node, prefix, folder);
+            Alarm alarm = once ? null : Alarm.set(node, prefix);
+            report(reconciler.pass(first), true);
+            if (alarm == null) reloadIfOwed(folder);
+            else follow(alarm, reconciler, folder);
         } catch (IOException e) {
             throw new CinnabarException(ErrorCode.UNAVAILABLE, explain(e), e);
         } catch (InterruptedException e) {
@@ -60,16 +61,15 @@ public final class Sync {
         }
     }
 
-    private void follow(Mirror mirror, Folder folder) throws InterruptedException {
+    private void follow(Alarm alarm, Reconciler reconciler, Folder folder) throws InterruptedException {
         Runtime.getRuntime().addShutdownHook(new Thread(() -> haltBetweenSwaps(folder), "stop"));
-        var alarm = Alarm.start(node, prefix);
         Duration pause = Duration.ZERO;
         String failure = null;
         while (true) {
             Alarm.News news = alarm.await(pause);
-            if (news.gap()) mirror.forgetVersions();
+            if (news.gap()) reconciler.forgetVersions();
             String before = failure;
-            failure = attempt(mirror, folder, new Freshness(news.index(), false));
+            failure = attempt(reconciler, folder, new Freshness(news.index(), false));
             if (failure == null) {
                 if (before != null) terminal.complain("in step again");
                 pause = CHECK_INTERVAL;
@@ -83,9 +83,10 @@ public final class Sync {
     }
 
     /** Returns what went wrong, if anything. */
-    private @Nullable String attempt(Mirror mirror, Folder folder, Freshness freshness) throws InterruptedException {
+    private @Nullable String attempt(Reconciler reconciler, Folder folder, Freshness freshness)
+            throws InterruptedException {
         try {
-            report(mirror.pass(freshness), false);
+            report(reconciler.pass(freshness), false);
             reloadIfOwed(folder);
             return null;
         } catch (CinnabarException e) {
@@ -101,7 +102,7 @@ public final class Sync {
         folder.reloaded();
     }
 
-    private void report(Mirror.Pass pass, boolean always) {
+    private void report(Reconciler.Pass pass, boolean always) {
         pass.troubles().stream().filter(trouble -> !reported.contains(trouble)).forEach(terminal::complain);
         reported = Set.copyOf(pass.troubles());
         if (!always && pass.written() + pass.removed() == 0) return;

@@ -17,7 +17,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Brings the folder to the prefix as it was at one index. Confined to one thread. */
-final class Mirror {
+final class Reconciler {
     /** {@code troubles} has a sentence for each key that has no file. */
     record Pass(int files, int written, int removed, List<String> troubles) {}
 
@@ -28,7 +28,7 @@ final class Mirror {
     private final Folder folder;
     private final Map<String, Held> held = new HashMap<>();
 
-    Mirror(NodeClient node, byte[] prefix, Folder folder) {
+    Reconciler(NodeClient node, byte[] prefix, Folder folder) {
         this.node = node;
         this.prefix = prefix;
         this.folder = folder;
