@@ -32,7 +32,7 @@ public final class CinnabarClientException extends RuntimeException {
         FORBIDDEN,
         /** The producer stayed over its quota for as long as the call could wait. */
         OVER_QUOTA,
-        /** A disk of the root is nearly full. */
+        /** No member of the root takes the write, because disks are nearly full. */
         NO_SPACE,
         /** A stored value is not what its codec expects. */
         UNDECODABLE,

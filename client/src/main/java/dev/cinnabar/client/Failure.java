@@ -60,7 +60,7 @@ final class Failure extends Exception {
         };
         Remedy remedy = switch (code) {
             case UNAVAILABLE, OVER_QUOTA, OUTCOME_UNKNOWN -> Remedy.RETRY;
-            case GONE, WRONG_DATABASE, DAMAGED, INTERNAL -> Remedy.ELSEWHERE;
+            case GONE, WRONG_DATABASE, DAMAGED, NO_SPACE, INTERNAL -> Remedy.ELSEWHERE;
             case BAD_REQUEST -> error.equals("bad_request") ? Remedy.NONE : Remedy.ELSEWHERE;
             default -> Remedy.NONE;
         };

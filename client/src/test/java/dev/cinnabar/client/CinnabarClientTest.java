@@ -64,6 +64,17 @@ class CinnabarClientTest {
     }
 
     @Test
+    void aWritePassesOverAMemberWhoseDiskIsFull() {
+        first.refuse("/v1/txn", 507, "no_space", null);
+        second.answer("/v1/txn", 200, "{'index':5,'changed':true}");
+        assertThat(both.put("k", "v").position()).isEqualTo(FIVE);
+
+        first.refuse("/v1/txn", 507, "no_space", null);
+        second.refuse("/v1/txn", 507, "no_space", null);
+        assertFails(() -> both.put("k", "v"), Code.NO_SPACE);
+    }
+
+    @Test
     void silenceEndsAtTheTimeoutAndLeavesOnlyAWriteInDoubt() {
         try (var hasty = CinnabarClient.builder()
                 .writeTo(first.url())
