@@ -57,6 +57,20 @@ class CertificatesIT {
                 """).run().succeeded();
     }
 
+    @Test
+    void aBridgeTakesUpARenewedCertificate(Sandbox sandbox) {
+        String install = "cat $1/$2.pem $1/$2.key >own.new && mv own.new own.pem";
+        String files = shared.path("").toString();
+        sandbox.shell(install).with("bash", files, "sec1").run().succeeded();
+        Child bridge = sandbox.cinnabar(
+                        "bridge", "cluster", "--upstream=" + FreePorts.next(), "--url=" + FreePorts.next())
+                .with("--tls-cert=own.pem", "--tls-key=own.pem", "--tls-ca=" + shared.path("ca.pem"), "--timeout=1ms")
+                .start();
+        Wait.until("it runs", () -> bridge.err().contains("waiting for the root"));
+        sandbox.shell(install).with("bash", files, "pkcs1").run().succeeded();
+        Wait.until("it has the new one", () -> bridge.err().contains("reloaded the TLS certificates"));
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"pkcs1", "sec1", "ed25519", "chained"})
     void opensslsFilesServe(String name) {

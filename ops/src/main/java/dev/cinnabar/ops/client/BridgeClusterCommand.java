@@ -81,6 +81,9 @@ public final class BridgeClusterCommand extends BridgeCommand {
 
     /** It lasts as long as the process. */
     private Tap tap() {
-        return new Tap(new Network("peer", 1, tls.load(new Secrets())), upstreams, !mirror);
+        var secrets = new Secrets();
+        var network = new Network("peer", 1, tls.load(secrets));
+        secrets.watch();
+        return new Tap(network, upstreams, !mirror);
     }
 }

@@ -60,9 +60,18 @@ public final class Secrets implements AutoCloseable {
     }
 
     /** Starts looking for changes to all that has been loaded. */
-    public void watch(MeterRegistry meters) {
+    public void watch() {
         if (watched.isEmpty()) return;
         Threads.every(timer, POLL_PERIOD, "reload tokens and certificates", () -> watched.forEach(Watched::poll));
+        Watched<NodeCredentials> current = credentials;
+        if (current != null)
+            Threads.every(timer, REMINDER_PERIOD, "check the certificate's dates", () -> remind(current.get()));
+    }
+
+    /** As {@link #watch()}, and shows in these meters how it goes. */
+    public void watch(MeterRegistry meters) {
+        if (watched.isEmpty()) return;
+        watch();
         Gauge.builder(
                         "cinnabar.secrets.stale",
                         () -> watched.stream().filter(Watched::isStale).count())
@@ -70,7 +79,6 @@ public final class Secrets implements AutoCloseable {
                 .register(meters);
         Watched<NodeCredentials> current = credentials;
         if (current == null) return;
-        Threads.every(timer, REMINDER_PERIOD, "check the certificate's dates", () -> remind(current.get()));
         expiryGauge(meters, "node", () -> current.get().expiry());
         expiryGauge(meters, "ca", () -> current.get().caExpiry());
     }
