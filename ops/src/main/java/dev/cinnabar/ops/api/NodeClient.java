@@ -39,19 +39,19 @@ public final class NodeClient {
 
     private final Remote remote;
     private final Duration timeout;
-    private final Map<String, String> listingHeaders;
+    private final Map<String, String> readHeaders;
 
     public NodeClient(Remote remote, Duration timeout) {
         this(remote, timeout, Map.of());
     }
 
-    private NodeClient(Remote remote, Duration timeout, Map<String, String> listingHeaders) {
+    private NodeClient(Remote remote, Duration timeout, Map<String, String> readHeaders) {
         this.remote = remote;
         this.timeout = timeout;
-        this.listingHeaders = listingHeaders;
+        this.readHeaders = readHeaders;
     }
 
-    /** A client whose listings do not make their keys look used. */
+    /** A client whose reads do not make their keys look used. */
     public NodeClient uncounted() {
         return new NodeClient(remote, timeout, Map.of("Cinnabar-Counted", "false"));
     }
@@ -77,7 +77,7 @@ public final class NodeClient {
 
     /** Empty only if the node says that the key is absent. */
     public Optional<byte[]> get(Key key, Freshness freshness) {
-        Exchange request = Exchange.read(keyPath(key) + "?" + query(freshness));
+        var request = new Exchange("GET", keyPath(key) + "?" + query(freshness), readHeaders, null);
         Exchange.Reply reply = send(request);
         if (reply.fromNode() && reply.status() == 200) return Optional.of(reply.body());
         if (reply.fromNode() && reply.status() == 404) return Optional.empty();
@@ -107,10 +107,10 @@ public final class NodeClient {
     /** As text, a value that is mostly zero bytes takes six times its size, which may be more than the node can send. */
     private JsonObject listingPage(String target) {
         try {
-            return json(new Exchange("GET", target, listingHeaders, null));
+            return json(new Exchange("GET", target, readHeaders, null));
         } catch (CinnabarException e) {
             if (e.code() != ErrorCode.TOO_LARGE) throw e;
-            return json(new Exchange("GET", target + "&base64=true", listingHeaders, null));
+            return json(new Exchange("GET", target + "&base64=true", readHeaders, null));
         }
     }
 

@@ -21,7 +21,7 @@ final class DiffText {
     /** {@code node} is asked for the values that were too large for the diff itself. */
     DiffText(Terminal terminal, NodeClient node) {
         this.terminal = terminal;
-        this.node = node;
+        this.node = node.uncounted();
     }
 
     /** One side of an item of {@code /v1/diff}; null where the key is absent. */

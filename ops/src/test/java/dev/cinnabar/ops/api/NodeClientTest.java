@@ -35,6 +35,7 @@ class NodeClientTest {
     private final Queue<String> answers = new ConcurrentLinkedQueue<>();
 
     private final Queue<String> keys = new ConcurrentLinkedQueue<>();
+    private final Queue<String> counted = new ConcurrentLinkedQueue<>();
     private HttpServer server;
     private NodeClient client;
 
@@ -45,6 +46,7 @@ class NodeClientTest {
             try (exchange) {
                 exchange.getRequestBody().readAllBytes();
                 keys.add(String.valueOf(exchange.getRequestHeaders().getFirst("Idempotency-Key")));
+                counted.add(String.valueOf(exchange.getRequestHeaders().getFirst("Cinnabar-Counted")));
                 String answer = answers.size() == 1 ? answers.element() : answers.remove();
                 if (answer.equals(HANG_UP)) return;
                 byte[] body = answer.substring(4).getBytes(UTF_8);
@@ -106,6 +108,14 @@ class NodeClientTest {
         for (int i = 0; i < 2; i++) {
             assertThatThrownBy(() -> client.get(KEY, new Freshness(0, false))).hasMessageContaining("check --url");
         }
+    }
+
+    @Test
+    void aToolsReadOfOneKeyAsksNotToBeCounted() {
+        answers.add("404 Not Found");
+        for (NodeClient reader : List.of(client, client.uncounted()))
+            assertThatThrownBy(() -> reader.get(KEY, new Freshness(0, false))).hasMessageContaining("check --url");
+        assertThat(counted).containsExactly("null", "false");
     }
 
     @Test
