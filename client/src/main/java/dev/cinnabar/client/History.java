@@ -3,7 +3,6 @@ package dev.cinnabar.client;
 import dev.cinnabar.core.Text;
 import java.net.http.HttpRequest;
 import java.util.Collection;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 
@@ -65,8 +64,8 @@ public final class History {
     /** The key's latest puts and deletes, newest first: up to {@code limit}, and as far back as the node has them. */
     public List<Revision> revisions(byte[] key, int limit) {
         if (limit < 1) throw new IllegalArgumentException("a limit cannot be " + limit + "; use 1 or more");
-        byte[] own = Bytes.key(key).clone();
-        String target = "/v1/history/" + HexFormat.of().withPrefix("%").formatHex(own) + "?";
+        byte[] own = Bytes.key(key);
+        String target = "/v1/history/" + Protocol.inPath(own) + "?";
         return List.copyOf(reader.pages(target, limit, Freshness.recent(), item -> Revision.decode(own, item))
                 .items());
     }

@@ -12,6 +12,7 @@ import java.net.http.HttpRequest;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collection;
+import java.util.HexFormat;
 import java.util.List;
 
 /** The requests and answers of the HTTP API, as bytes. Requests carry all keys and values as base64. */
@@ -24,6 +25,11 @@ final class Protocol {
 
     static String prefixParameter(byte[] prefix) {
         return "prefix_base64=" + URLEncoder.encode(Base64.getEncoder().encodeToString(prefix), UTF_8);
+    }
+
+    /** Every byte is escaped, so that nothing on the way tidies a key as if it were a path. */
+    static String inPath(byte[] key) {
+        return HexFormat.of().withPrefix("%").formatHex(key);
     }
 
     /** Has the node give up a wait well before the attempt ends, so that its reason is heard. */

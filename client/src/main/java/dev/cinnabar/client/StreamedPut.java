@@ -3,7 +3,6 @@ package dev.cinnabar.client;
 import dev.cinnabar.core.Limits;
 import java.net.http.HttpRequest;
 import java.util.Arrays;
-import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /** A transaction that can go as a PUT, whose body the root takes a part at a time. As JSON it would be held whole. */
@@ -21,7 +20,7 @@ record StreamedPut(byte[] key, byte[] value, PutOptions options, Transaction.@Nu
     }
 
     HttpRequest.Builder to(Endpoint member) {
-        String target = "/v1/kv/" + HexFormat.of().withPrefix("%").formatHex(key) + "?flags=" + options.flags;
+        String target = "/v1/kv/" + Protocol.inPath(key) + "?flags=" + options.flags;
         if (options.ttl != null) target += "&ttl=" + options.ttl.toMillis() + "ms";
         if (options.expiresAt != null) target += "&expires_at=" + options.expiresAt;
         var request = member.request(target).PUT(HttpRequest.BodyPublishers.ofByteArray(value));

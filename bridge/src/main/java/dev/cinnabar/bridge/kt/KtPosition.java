@@ -27,9 +27,8 @@ record KtPosition(
         FOLLOWING
     }
 
-    // Operators read it in `cinnabar bridge list`. The parts in brackets are left out when empty, and bytes are escaped
-    // as
-    // in a URL's query:
+    // Operators read it in `cinnabar bridge list`. The parts in brackets are left out when empty, and bytes are
+    // escaped as in a URL's query:
     //
     //   kt/1 db=0 [prefix=dns%2F] following|loading|pruning at|after=1797844027745000000 [left-out=2] [key=a]
     private static final Pattern TEXT =

@@ -15,8 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Decides what a record of Kyoto Tycoon's becomes here. It does no I/O, and is told the time. */
 record Translation(byte[] prefix, KtSettings.Layout layout) {
-    //   stored value   expiry u40, unless the database has ktopts=p | value | flags u32, if memcached wrote it with
-    // opts=f
+    //   stored value   expiry u40 | value | flags u32
+    //
+    // There is no expiry if the database has ktopts=p, and there are flags only if memcached wrote it with opts=f.
     private static final int EXPIRY_BYTES = 5;
     private static final int FLAGS_BYTES = Integer.BYTES;
     static final int STORED_BYTES_MAX = EXPIRY_BYTES + Limits.VALUE_BYTES_MAX + FLAGS_BYTES;

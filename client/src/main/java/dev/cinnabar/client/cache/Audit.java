@@ -28,14 +28,14 @@ final class Audit<V> {
 
     private final CinnabarClient client;
     private final Timeline<V> timeline;
-    private final Mirror<V> mirror;
+    private final Tracker<V> tracker;
     private final Report report;
     private final Duration timeout;
 
-    Audit(CinnabarClient client, Timeline<V> timeline, Mirror<V> mirror, Report report, Duration timeout) {
+    Audit(CinnabarClient client, Timeline<V> timeline, Tracker<V> tracker, Report report, Duration timeout) {
         this.client = client;
         this.timeline = timeline;
-        this.mirror = mirror;
+        this.tracker = tracker;
         this.report = report;
         this.timeout = timeout;
     }
@@ -59,7 +59,7 @@ final class Audit<V> {
             KeyVersions keys = client.listKeys(before.scope.prefix(), Freshness.recent());
             if (!keys.position().includes(before.position())) {
                 // The client has followed a restore, while the watch is at a node that has not.
-                mirror.resync(Report.Resync.GAP);
+                tracker.resync(Report.Resync.GAP);
                 return true;
             }
             Snapshot<V> after = timeline.await(keys.position(), timeout);
@@ -68,7 +68,7 @@ final class Audit<V> {
             Optional<byte[]> wrong =
                     mismatch(before, new Listing(keys.position().index(), versions), after);
             report.checked(wrong.orElse(null));
-            if (wrong.isPresent()) mirror.resync(Report.Resync.MISMATCH);
+            if (wrong.isPresent()) tracker.resync(Report.Resync.MISMATCH);
         } catch (CinnabarClientException e) {
             if (e.code() == Code.CLOSED) return false;
             report.checkFailed();

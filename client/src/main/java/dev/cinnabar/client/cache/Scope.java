@@ -4,7 +4,7 @@ import dev.cinnabar.core.Text;
 import java.util.Arrays;
 import org.pcollections.TreePMap;
 
-/** The prefix that a cache mirrors. A key outside it is refused, since the cache cannot know that it is absent. */
+/** The prefix that a cache holds. A key outside it is refused, since the cache cannot know that it is absent. */
 record Scope(byte[] prefix) {
     boolean contains(byte[] key) {
         return key.length >= prefix.length && Arrays.equals(key, 0, prefix.length, prefix, 0, prefix.length);

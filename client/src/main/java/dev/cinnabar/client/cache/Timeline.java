@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class Timeline<V> {
     private final int statesMax;
     private final List<Subscriber<V>> subscribers = new CopyOnWriteArrayList<>();
-    private History<V> history;
+    private RecentStates<V> history;
 
     private volatile Snapshot<V> current;
     private volatile long publishedNanos = System.nanoTime();
@@ -23,7 +23,7 @@ final class Timeline<V> {
 
     Timeline(int statesMax, Snapshot<V> first) {
         this.statesMax = statesMax;
-        this.history = new History<>(statesMax, first);
+        this.history = new RecentStates<>(statesMax, first);
         this.current = first;
     }
 
@@ -49,7 +49,7 @@ final class Timeline<V> {
 
     /** After a listing. The states before it may have been wrong, or another database's, and are forgotten. */
     synchronized void restart(Update<V> update) {
-        history = new History<>(statesMax, update.snapshot());
+        history = new RecentStates<>(statesMax, update.snapshot());
         announce(update);
     }
 

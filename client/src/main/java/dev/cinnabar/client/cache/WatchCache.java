@@ -37,7 +37,7 @@ public final class WatchCache<V> implements AutoCloseable {
     private final Duration timeout;
     private final Timeline<V> timeline;
     private final Report report;
-    private final Mirror<V> mirror;
+    private final Tracker<V> tracker;
     private final List<Thread> threads = new ArrayList<>();
 
     private WatchCache(Builder<V> builder) {
@@ -47,17 +47,17 @@ public final class WatchCache<V> implements AutoCloseable {
         Items listing = client.list(builder.prefix, Freshness.recent());
         var empty =
                 new Snapshot<V>(new Scope(builder.prefix), decoding.indexes(), Contents.empty(), listing.position());
-        Update<V> first = Mirror.towards(listing, empty, decoding);
+        Update<V> first = Tracker.towards(listing, empty, decoding);
 
         timeline = new Timeline<>(builder.history, first.snapshot());
         report = new Report(
                 builder.registry == null ? new CompositeMeterRegistry() : builder.registry, builder.name, timeline);
         report.applied(first);
-        mirror = new Mirror<>(client, decoding, timeline, report);
-        threads.add(report.thread("watch", mirror::run));
+        tracker = new Tracker<>(client, decoding, timeline, report);
+        threads.add(report.thread("watch", tracker::run));
         Duration period = builder.checkPeriod;
         if (!period.isZero()) {
-            var audit = new Audit<>(client, timeline, mirror, report, timeout);
+            var audit = new Audit<>(client, timeline, tracker, report, timeout);
             threads.add(report.thread("check", () -> audit.repeat(period)));
         }
     }
@@ -137,7 +137,7 @@ public final class WatchCache<V> implements AutoCloseable {
     @Override
     public void close() {
         timeline.end("the cache is closed; make a new one");
-        mirror.stop();
+        tracker.stop();
         threads.forEach(Thread::interrupt);
         report.close();
     }

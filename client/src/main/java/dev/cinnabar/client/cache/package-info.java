@@ -1,5 +1,5 @@
 /**
- * Mirrors a prefix in the process. Start at {@link dev.cinnabar.client.cache.WatchCache}.
+ * Holds a prefix in the process. Start at {@link dev.cinnabar.client.cache.WatchCache}.
  *
  * <p>The rule kept here: a snapshot is the prefix exactly as it was at one index, or it is not published. Every public
  * type is API that later releases keep. Of the client, this package uses only what any program can.

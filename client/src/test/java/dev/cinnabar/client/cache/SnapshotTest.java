@@ -41,7 +41,7 @@ class SnapshotTest {
                 if (random.nextInt(3) == 0) model.remove(key);
                 else model.put(key, item(key, "" + random.nextInt(1000), index));
             }
-            snapshot = Mirror.towards(Items.of(at(index), List.copyOf(model.values())), snapshot, DECODING)
+            snapshot = Tracker.towards(Items.of(at(index), List.copyOf(model.values())), snapshot, DECODING)
                     .snapshot();
             taken.put(snapshot, new TreeMap<>(model));
         }
@@ -67,7 +67,7 @@ class SnapshotTest {
     @Test
     void afterARestoreTheSameVersionMayHoldAnotherValue() {
         var restored = Items.of(new Position("b".repeat(32), 2), List.of(item("a", "same", 1), item("b", "other", 2)));
-        Update<String> update = Mirror.towards(
+        Update<String> update = Tracker.towards(
                 restored, state(3, item("a", "same", 1), item("b", "lost", 2), item("c", "", 3)), DECODING);
         assertThat(update.changes()).extracting(Change::key).containsExactly("b", "c");
         assertThat(update.snapshot().get("b")).contains("other");
@@ -100,7 +100,7 @@ class SnapshotTest {
         List<Item> sorted = Stream.of(items)
                 .sorted(Comparator.comparing(Item::keyBytes, Arrays::compareUnsigned))
                 .toList();
-        return Mirror.towards(Items.of(at(index), sorted), EMPTY, DECODING).snapshot();
+        return Tracker.towards(Items.of(at(index), sorted), EMPTY, DECODING).snapshot();
     }
 
     private static Item item(String key, String value, long version) {

@@ -17,7 +17,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps a {@link Timeline} current, on one thread: it follows a watch, and lists again when that is not enough. */
-final class Mirror<V> {
+final class Tracker<V> {
     /** Large values that keep changing could keep a backlog from ever being complete. A listing always is. */
     private static final Duration BACKLOG_AGE_MAX = Duration.ofSeconds(5);
 
@@ -37,7 +37,7 @@ final class Mirror<V> {
     private @Nullable Backlog backlog;
     private long backlogSinceNanos;
 
-    Mirror(CinnabarClient client, Decoding<V> decoding, Timeline<V> timeline, Report report) {
+    Tracker(CinnabarClient client, Decoding<V> decoding, Timeline<V> timeline, Report report) {
         this.client = client;
         this.decoding = decoding;
         this.timeline = timeline;

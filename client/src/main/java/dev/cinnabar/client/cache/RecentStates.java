@@ -6,13 +6,13 @@ import java.util.List;
 import java.util.Optional;
 
 /** A cache's last few states, each with the span of indexes for which it is known to be exact. Not thread-safe. */
-final class History<V> {
+final class RecentStates<V> {
     private record Span<V>(Snapshot<V> first, long lastIndex) {}
 
     private final int statesMax;
     private final ArrayDeque<Span<V>> spans = new ArrayDeque<>();
 
-    History(int statesMax, Snapshot<V> first) {
+    RecentStates(int statesMax, Snapshot<V> first) {
         this.statesMax = statesMax;
         spans.add(new Span<>(first, first.position().index()));
     }
