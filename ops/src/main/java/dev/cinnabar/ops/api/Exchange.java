@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.ops.text.JsonLine;
 import dev.cinnabar.replication.net.TlsTrouble;
 import java.io.IOException;
 import java.io.InputStream;

@@ -9,6 +9,9 @@ import org.jspecify.annotations.Nullable;
  */
 public record Freshness(
         long minIndex, boolean consistent, @Nullable Long at) {
+    /** Whatever the node has. */
+    public static final Freshness ANY = new Freshness(0, false);
+
     public Freshness(long minIndex, boolean consistent) {
         this(minIndex, consistent, null);
     }

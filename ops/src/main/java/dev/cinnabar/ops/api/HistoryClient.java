@@ -49,7 +49,7 @@ public final class HistoryClient {
     public void diff(long from, @Nullable Long to, byte[] prefix, boolean values, Consumer<JsonObject> pages) {
         String target = "/v1/diff?from=" + from + optional("to", to) + "&limit=" + PAGE_ITEMS + "&values=" + values
                 + "&prefix=" + NodeClient.percentEncode(prefix) + "&";
-        node.pages(target, new Freshness(0, false), pages);
+        node.pages(target, Freshness.ANY, pages);
     }
 
     /** What the revert would do. */
@@ -63,7 +63,7 @@ public final class HistoryClient {
     }
 
     private String patience() {
-        return node.query(new Freshness(0, false));
+        return node.query(Freshness.ANY);
     }
 
     private static String optional(String parameter, @Nullable Long index) {

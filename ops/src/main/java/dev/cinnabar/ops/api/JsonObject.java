@@ -70,6 +70,11 @@ public final class JsonObject {
                 .orElseGet(() -> Base64.getDecoder().decode(field(name + "_base64", String.class)));
     }
 
+    /** Whether {@link #bytes} would find either. */
+    public boolean hasBytes(String name) {
+        return has(name) || has(name + "_base64");
+    }
+
     /** From the array {@code name}, and its twin {@code name_base64} if there is one. */
     public List<byte[]> byteStrings(String name) {
         var all = new ArrayList<byte[]>();

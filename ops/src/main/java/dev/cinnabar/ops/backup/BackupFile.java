@@ -3,8 +3,8 @@ package dev.cinnabar.ops.backup;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
-import dev.cinnabar.ops.api.JsonLine;
 import dev.cinnabar.ops.text.FileTrouble;
+import dev.cinnabar.ops.text.Summary;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.root.backup.Backup;
 import dev.cinnabar.root.backup.BackupReader;
@@ -49,19 +49,13 @@ public record BackupFile(Backup backup, long bytes) {
 
     public String describe(boolean json) {
         Head head = backup.head();
-        Instant taken = Instant.ofEpochMilli(backup.takenMillis());
-        if (!json) {
-            return "database=%s index=%d keys=%d bytes=%d taken=%s"
-                    .formatted(head.database(), head.index(), head.keys(), bytes, taken);
-        }
-        return new JsonLine()
-                .text("database", head.database().toString())
+        Summary summary = new Summary(json)
+                .word("database", head.database())
                 .number("index", head.index())
                 .number("keys", head.keys())
                 .number("bytes", bytes)
-                .text("taken", taken.toString())
-                .text("log_hash", head.logHash().toString())
-                .text("state_digest", head.stateDigest().toString())
-                .toString();
+                .word("taken", Instant.ofEpochMilli(backup.takenMillis()));
+        if (json) summary.word("log_hash", head.logHash()).word("state_digest", head.stateDigest());
+        return summary.toString();
     }
 }

@@ -45,7 +45,7 @@ final class DiffText {
 
     private byte[] value(byte[] key, @Nullable JsonObject side, long index) {
         if (side == null) return new byte[0];
-        if (side.has("value") || side.has("value_base64")) return side.bytes("value");
+        if (side.hasBytes("value")) return side.bytes("value");
         return node.get(Key.of(key), new Freshness(0, false, index))
                 .orElseThrow(() -> new CinnabarException(
                         ErrorCode.WRONG_DATABASE,

@@ -91,7 +91,7 @@ public final class HistoryCommand extends ClientCommand {
     private static String preview(JsonObject put) {
         var parts = new ArrayList<String>();
         boolean whole = false;
-        if (put.has("value") || put.has("value_base64")) {
+        if (put.hasBytes("value")) {
             byte[] value = put.bytes("value");
             int end = Math.min(value.length, PREVIEW_BYTES);
             // Not in the middle of a character.

@@ -2,35 +2,21 @@ package dev.cinnabar.ops.client;
 
 import dev.cinnabar.core.report.Question;
 import dev.cinnabar.ops.api.JsonObject;
-import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.Table;
 import dev.cinnabar.ops.text.Terminal;
-import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
         name = "hot",
-        description = "Show the keys that were read most.",
+        description = "Show the keys that were read most, by default in the last day.",
         footer = {"  cinnabar hot", "  cinnabar hot dns/ --days 7 --site ams --limit 100"})
 public final class HotCommand extends ReportCommand {
-    @Option(
-            names = "--days",
-            paramLabel = "N",
-            converter = Values.Count.class,
-            description = "How far to look back (default: 1).")
-    @Nullable
-    Integer days;
-
-    @Option(
-            names = "--window",
-            paramLabel = "TIME",
-            converter = Values.Time.class,
-            description = "The same in any unit, such as 12h.")
-    @Nullable
-    Duration window;
+    @Mixin
+    WindowOptions window;
 
     @Option(names = "--site", paramLabel = "NAME", description = "Only the reads made in this site.")
     @Nullable
@@ -47,7 +33,7 @@ public final class HotCommand extends ReportCommand {
     @Override
     public void run() {
         JsonObject report =
-                ask(Question.Kind.HOT, span(days, window) + parameter("site", site) + parameter("limit", limit));
+                ask(Question.Kind.HOT, window.parameters() + parameter("site", site) + parameter("limit", limit));
         if (json) return;
         printEvidence(report);
         var table = new Table("READS", "SHARE", "BYTES", "KEY");

@@ -2,11 +2,11 @@ package dev.cinnabar.ops.client;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.ops.api.JsonLine;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.sync.SyncedFolder;
 import dev.cinnabar.ops.text.FileTrouble;
 import dev.cinnabar.ops.text.RawText;
+import dev.cinnabar.ops.text.Summary;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.ops.transfer.CsvOptions;
 import dev.cinnabar.ops.transfer.DryRun;
@@ -25,7 +25,6 @@ import java.nio.file.Path;
 import java.util.EnumMap;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.StringJoiner;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -159,13 +158,10 @@ public final class ImportCommand extends ClientCommand {
         var work = new Import(source, new RemoteKeys(node(), terminal::progress));
         Runtime.getRuntime().addShutdownHook(new Thread(() -> terminal.complain("interrupted. " + work.stop())));
         work.run(() -> terminal.progress(() -> "imported " + work.records() + " records" + share(source)));
-        terminal.println(
-                json
-                        ? new JsonLine()
-                                .number("imported", work.records())
-                                .number("index", work.index())
-                                .toString()
-                        : "imported=" + work.records() + " index=" + work.index());
+        terminal.println(new Summary(json)
+                .number("imported", work.records())
+                .number("index", work.index())
+                .toString());
     }
 
     private void rehearse(Source source) {
@@ -177,14 +173,10 @@ public final class ImportCommand extends ClientCommand {
             counts.merge(effect, 1L, Long::sum);
             if (!json && effect != Effect.UNCHANGED) terminal.println(word(effect) + " " + RawText.quoted(key.bytes()));
         });
-        var object = new JsonLine().truth("dry_run", true);
-        var line = new StringJoiner(" ", "dry run: ", "");
-        for (Effect effect : Effect.values()) {
-            long count = counts.getOrDefault(effect, 0L);
-            object.number(word(effect), count);
-            line.add(word(effect) + "=" + count);
-        }
-        terminal.println(json ? object.toString() : line.toString());
+        var summary = new Summary(json);
+        if (json) summary.truth("dry_run", true);
+        for (Effect effect : Effect.values()) summary.number(word(effect), counts.getOrDefault(effect, 0L));
+        terminal.println((json ? "" : "dry run: ") + summary);
     }
 
     private boolean isStandardInput() {

@@ -1,7 +1,7 @@
 package dev.cinnabar.ops.client;
 
-import dev.cinnabar.ops.api.JsonLine;
 import dev.cinnabar.ops.api.JsonObject;
+import dev.cinnabar.ops.text.JsonLine;
 import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.Terminal;
 import picocli.CommandLine.Command;

@@ -1,6 +1,7 @@
 package dev.cinnabar.ops.client;
 
 import dev.cinnabar.ops.api.JsonObject;
+import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.text.Terminal;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -17,6 +18,7 @@ public final class PromoteCommand extends ClientCommand {
     @Option(
             names = "--min-index",
             paramLabel = "N",
+            converter = Values.Index.class,
             description = "Refuse unless the mirror has its source's log up to this index.")
     long minIndex;
 
@@ -29,7 +31,6 @@ public final class PromoteCommand extends ClientCommand {
 
     @Override
     public void run() {
-        if (minIndex < 0) throw wrong("--min-index cannot be negative; give the index of the source's last write");
         byte[] answer = node().call("POST", "/v1/promote?min_index=" + minIndex, "");
         if (json) terminal.write(answer);
         else terminal.println(describe(JsonObject.of(answer)));

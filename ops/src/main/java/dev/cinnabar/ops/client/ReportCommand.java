@@ -1,6 +1,5 @@
 package dev.cinnabar.ops.client;
 
-import dev.cinnabar.core.Durations;
 import dev.cinnabar.core.report.Question;
 import dev.cinnabar.ops.api.JsonObject;
 import dev.cinnabar.ops.api.NodeClient;
@@ -29,12 +28,6 @@ abstract class ReportCommand extends ClientCommand {
 
     static String parameter(String name, @Nullable Object value) {
         return value == null ? "" : "&" + name + "=" + NodeClient.percentEncode(RawText.bytes(value.toString()));
-    }
-
-    /** The parameter for {@code --days} or {@code --window}, if one was given. */
-    String span(@Nullable Integer days, @Nullable Duration window) {
-        if (days != null && window != null) throw wrong("--days and --window say the same; give only one");
-        return parameter("days", days) + parameter("window", window == null ? null : Durations.format(window));
     }
 
     /** With {@code --json}, it also prints the answer. */

@@ -3,40 +3,26 @@ package dev.cinnabar.ops.client;
 import dev.cinnabar.core.report.Question;
 import dev.cinnabar.ops.api.JsonObject;
 import dev.cinnabar.ops.api.NodeClient;
-import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.Table;
 import dev.cinnabar.ops.text.Terminal;
-import java.time.Duration;
 import java.util.List;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
         name = "unused",
         description = {
-            "Show the keys that nobody has read for some days, by producer, with their bytes.",
+            "Show the keys that nobody has read for 30 days or another window, by producer, with their bytes.",
             "A key that was written or watched in that time is never among them. Heed the warnings before you delete."
         },
         footer = {"  cinnabar unused", "  cinnabar unused dns/ --days 14 --producer dns --all --json"})
 public final class UnusedCommand extends ReportCommand {
-    @Option(
-            names = "--days",
-            paramLabel = "N",
-            converter = Values.Count.class,
-            description = "How far to look back (default: 30).")
-    @Nullable
-    Integer days;
-
-    @Option(
-            names = "--window",
-            paramLabel = "TIME",
-            converter = Values.Time.class,
-            description = "The same in any unit, such as 12h.")
-    @Nullable
-    Duration window;
+    @Mixin
+    WindowOptions window;
 
     @Option(names = "--producer", paramLabel = "NAME", description = "Only the keys that this producer may write.")
     @Nullable
@@ -59,7 +45,7 @@ public final class UnusedCommand extends ReportCommand {
     @Override
     public void run() {
         if (all && limit != null) throw wrong("--all has no --limit; give only one");
-        String parameters = span(days, window)
+        String parameters = window.parameters()
                 + parameter("producer", producer)
                 + parameter("limit", all ? Integer.valueOf(Question.LIMIT_MAX) : limit);
         JsonObject report = ask(Question.Kind.UNUSED, parameters);

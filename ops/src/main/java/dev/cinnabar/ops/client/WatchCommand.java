@@ -52,7 +52,7 @@ public final class WatchCommand extends ClientCommand implements WatchLines.List
     private static String describe(JsonObject event) {
         String key = RawText.quoted(event.bytes("key"));
         if (!event.has("size")) return "delete " + key;
-        boolean leftOut = !event.has("value") && !event.has("value_base64");
+        boolean leftOut = !event.hasBytes("value");
         return "put " + key + " "
                 + (leftOut ? "(" + event.number("size") + " bytes)" : RawText.quoted(event.bytes("value")));
     }

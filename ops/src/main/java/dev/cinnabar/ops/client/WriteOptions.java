@@ -2,10 +2,10 @@ package dev.cinnabar.ops.client;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.ops.api.JsonLine;
 import dev.cinnabar.ops.api.Terms;
 import dev.cinnabar.ops.api.Written;
 import dev.cinnabar.ops.config.Values;
+import dev.cinnabar.ops.text.Summary;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -46,8 +46,7 @@ final class WriteOptions {
     }
 
     private String report(Written result) {
-        if (!json) return "index=" + result.index() + " changed=" + result.changed();
-        return new JsonLine()
+        return new Summary(json)
                 .number("index", result.index())
                 .truth("changed", result.changed())
                 .toString();

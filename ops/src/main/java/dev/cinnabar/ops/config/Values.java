@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.sun.management.OperatingSystemMXBean;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.Shard;
@@ -67,8 +68,16 @@ public final class Values {
         @Override
         public EngineKind convert(String text) {
             return EngineKind.ofLabel(text.toLowerCase(Locale.ROOT))
-                    .orElseThrow(() -> new TypeConversionException(
-                            Text.quote(text) + " is not an engine; choose rocksdb or lmdb"));
+                    .orElseThrow(() -> refused(text, "is not an engine; choose rocksdb or lmdb"));
+        }
+    }
+
+    public static final class Database implements ITypeConverter<DatabaseId> {
+        @Override
+        public DatabaseId convert(String text) {
+            return DatabaseId.parse(text)
+                    .orElseThrow(() ->
+                            refused(text, "is not a database id; copy the 32 digits that `cinnabar restore` printed"));
         }
     }
 
@@ -78,8 +87,7 @@ public final class Values {
         public Role convert(String text) {
             return Role.ofLabel(text)
                     .filter(role -> role != Role.ROOT)
-                    .orElseThrow(() -> new TypeConversionException(
-                            Text.quote(text) + " takes no copies; choose replica, relay or proxy"));
+                    .orElseThrow(() -> refused(text, "takes no copies; choose replica, relay or proxy"));
         }
     }
 
@@ -182,7 +190,7 @@ public final class Values {
         }
     }
 
-    /** A Unix socket's permissions, in octal. */
+    /** The permissions of a socket or a file, in octal. */
     public static final class Mode implements ITypeConverter<Integer> {
         @Override
         public Integer convert(String text) {

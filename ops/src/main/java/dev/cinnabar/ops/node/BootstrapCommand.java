@@ -5,10 +5,10 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
-import dev.cinnabar.ops.api.JsonLine;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.server.Lifetime;
 import dev.cinnabar.ops.server.Secrets;
+import dev.cinnabar.ops.text.Summary;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.ReplicationSettings;
@@ -120,13 +120,11 @@ public final class BootstrapCommand implements Runnable {
     public void run() {
         Role owner = role != null ? role : DataDirectory.roleAt(data).orElse(Role.REPLICA);
         if (owner == Role.ROOT)
-            throw new ParameterException(
-                    spec.commandLine(), data + " is a root's; a member catches up from its leader, with --join");
+            throw wrongUsage(data + " is a root's; a member catches up from its leader, with --join");
         if (owner != Role.REPLICA && engine == EngineKind.LMDB)
-            throw new ParameterException(spec.commandLine(), "only a replica can use lmdb; leave --engine out");
+            throw wrongUsage("only a replica can use lmdb; leave --engine out");
         if (owner != Role.REPLICA && delay != null)
-            throw new ParameterException(
-                    spec.commandLine(), "only a replica has a --delay; give this node an --upstream in the ring");
+            throw wrongUsage("only a replica has a --delay; give this node an --upstream in the ring");
         var replication = new ReplicationSettings(Message.VERSION_MAX, copy.settings(), null);
         var meters = new SimpleMeterRegistry();
         Lifetime lifetime = Lifetime.begin();
@@ -164,16 +162,16 @@ public final class BootstrapCommand implements Runnable {
     }
 
     private void report(Head head, long bytes) {
-        var result = new JsonLine()
-                .text("database", head.database().toString())
+        terminal.println(new Summary(json)
+                .word("database", head.database())
                 .number("index", head.index())
                 .number("keys", head.keys())
-                .number("bytes", bytes);
-        terminal.println(
-                json
-                        ? result.toString()
-                        : "database=%s index=%d keys=%d bytes=%d"
-                                .formatted(head.database(), head.index(), head.keys(), bytes));
+                .number("bytes", bytes)
+                .toString());
+    }
+
+    private ParameterException wrongUsage(String message) {
+        return new ParameterException(spec.commandLine(), message);
     }
 
     private static CinnabarException unfinished(String why) {

@@ -31,7 +31,7 @@ final class CopyOptions {
     @Option(
             names = "--adopt-database",
             paramLabel = "ID",
-            converter = DatabaseIdValue.class,
+            converter = Values.Database.class,
             order = 80,
             description = "After a restore: replace the database in --data with a fresh copy of this one, as soon as an"
                     + " upstream holds it.")

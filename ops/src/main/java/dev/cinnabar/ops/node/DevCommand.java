@@ -130,8 +130,7 @@ public final class DevCommand implements Runnable {
             Server other = bind(host, Role.PROXY, Map.of(HTTP, ANY_PORT));
 
             Retention keep = CommandLine.populateCommand(new RetentionOptions()).retention();
-            CacheSettings cache =
-                    CommandLine.populateCommand(new CacheOptions()).settings();
+            CacheSettings cache = CacheSettings.DEFAULT;
             RelaySettings site = CommandLine.populateCommand(new SiteOptions()).settings(CountSettings.DEFAULT_SITE);
             var alone = new RootSettings(Duration.ZERO, List.of());
             start(root, "root", context -> RootNode.start(context, keep, alone, null, peer(root)));

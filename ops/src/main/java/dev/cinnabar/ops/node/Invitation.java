@@ -1,7 +1,8 @@
 package dev.cinnabar.ops.node;
 
+import static dev.cinnabar.ops.text.Shell.quote;
+
 import dev.cinnabar.core.Address;
-import dev.cinnabar.ops.text.RawText;
 
 /** The commands that {@code dev} offers, ready to paste into a shell. */
 final class Invitation {
@@ -31,9 +32,5 @@ final class Invitation {
                 "",
                 "The console is at http://" + root + "/ui",
                 "Ctrl-C stops it, and the data stays.");
-    }
-
-    private static String quote(String word) {
-        return word.matches("[\\w./:-]+") ? word : "'" + RawText.printable(word).replace("'", "'\\''") + "'";
     }
 }

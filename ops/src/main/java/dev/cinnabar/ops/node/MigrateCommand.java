@@ -4,9 +4,9 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
-import dev.cinnabar.ops.api.JsonLine;
 import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.text.FileTrouble;
+import dev.cinnabar.ops.text.Summary;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.store.Migration;
 import dev.cinnabar.store.engine.EngineKind;
@@ -64,14 +64,11 @@ public final class MigrateCommand implements Runnable {
         try (DataDirectory directory = DataDirectory.open(data, Role.REPLICA)) {
             head = migrate(directory);
         }
-        long index = head == null ? 0 : head.index();
-        long keys = head == null ? 0 : head.keys();
-        var result = new JsonLine()
-                .text("engine", engine.label())
-                .number("index", index)
-                .number("keys", keys);
-        terminal.println(
-                json ? result.toString() : "engine=%s index=%d keys=%d".formatted(engine.label(), index, keys));
+        terminal.println(new Summary(json)
+                .word("engine", engine.label())
+                .number("index", head == null ? 0 : head.index())
+                .number("keys", head == null ? 0 : head.keys())
+                .toString());
     }
 
     private @Nullable Head migrate(DataDirectory directory) {

@@ -2,10 +2,10 @@ package dev.cinnabar.ops.node;
 
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Head;
-import dev.cinnabar.ops.api.JsonLine;
 import dev.cinnabar.ops.backup.BackupFile;
 import dev.cinnabar.ops.config.Values;
-import dev.cinnabar.ops.text.RawText;
+import dev.cinnabar.ops.text.Shell;
+import dev.cinnabar.ops.text.Summary;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.root.backup.BackupReader;
 import dev.cinnabar.root.backup.Restore;
@@ -53,7 +53,7 @@ public final class RestoreCommand implements Runnable {
     @Option(
             names = "--database",
             paramLabel = "ID",
-            converter = DatabaseIdValue.class,
+            converter = Values.Database.class,
             order = 2,
             description = "For a further member of a cluster: the id that the first member's restore printed.")
     @Nullable
@@ -91,29 +91,20 @@ public final class RestoreCommand implements Runnable {
         Head old = reader.backup().head();
         DatabaseId made =
                 Restore.into(directory, reader, database, BackupFile.progress(terminal, "restored", old.keys()));
-        if (json) {
-            return new JsonLine()
-                    .text("database", made.toString())
-                    .number("index", old.index())
-                    .number("keys", old.keys())
-                    .text("restored_from", old.database().toString())
-                    .toString();
-        }
-        String result = "database=%s index=%d keys=%d restored_from=%s"
-                .formatted(made, old.index(), old.keys(), old.database());
-        if (database != null) return result;
+        String result = new Summary(json)
+                .word("database", made)
+                .number("index", old.index())
+                .number("keys", old.keys())
+                .word("restored_from", old.database())
+                .toString();
+        if (json || database != null) return result;
         return result + """
 
 
                 For a cluster, restore each other member from the same file, under the same id:
                   cinnabar restore %s --data %s --database %s
                 Replicas, relays and proxies keep serving the old database until they are started with
-                  --adopt-database %s""".formatted(forShell(file), forShell(directory), made, made);
-    }
-
-    private static String forShell(Path path) {
-        String text = RawText.printable(path.toString());
-        return text.matches("[\\w./-]+") ? text : "'" + text.replace("'", "'\\''") + "'";
+                  --adopt-database %s""".formatted(Shell.quote(file.toString()), Shell.quote(directory.toString()), made, made);
     }
 
     private ParameterException wrongUsage(String message) {

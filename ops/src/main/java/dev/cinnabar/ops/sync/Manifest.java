@@ -3,8 +3,8 @@ package dev.cinnabar.ops.sync;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cinnabar.core.CinnabarException;
-import dev.cinnabar.ops.api.JsonLine;
 import dev.cinnabar.ops.api.JsonObject;
+import dev.cinnabar.ops.text.JsonLine;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;

@@ -60,11 +60,6 @@ final class Csv implements Records {
     }
 
     @Override
-    public String unit() {
-        return "line";
-    }
-
-    @Override
     public long position() {
         return rows.line();
     }

@@ -38,11 +38,6 @@ final class JsonLines implements Records {
     }
 
     @Override
-    public String unit() {
-        return "line";
-    }
-
-    @Override
     public long position() {
         return lines.number();
     }

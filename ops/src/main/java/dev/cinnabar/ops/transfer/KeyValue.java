@@ -5,8 +5,8 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.write.Expiry;
-import dev.cinnabar.ops.api.JsonLine;
 import dev.cinnabar.ops.api.JsonObject;
+import dev.cinnabar.ops.text.JsonLine;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 

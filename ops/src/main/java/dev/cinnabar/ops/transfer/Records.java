@@ -10,7 +10,9 @@ interface Records {
     KeyValue next() throws IOException;
 
     /** What positions count. */
-    String unit();
+    default String unit() {
+        return "line";
+    }
 
     /** Of the record last begun, from 1; 0 while the parser is at what concerns the whole file. */
     long position();

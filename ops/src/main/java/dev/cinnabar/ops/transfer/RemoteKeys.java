@@ -17,7 +17,6 @@ import java.util.function.Supplier;
 /** The database that an import writes to, or is compared with, over HTTP. */
 public final class RemoteKeys implements Import.Root, DryRun.Stored {
     private static final Duration QUOTA_WAIT = Duration.ofMinutes(20);
-    private static final Freshness AS_THE_NODE_HAS_IT = new Freshness(0, false);
 
     private final NodeClient node;
     private final Consumer<Supplier<String>> progress;
@@ -41,12 +40,12 @@ public final class RemoteKeys implements Import.Root, DryRun.Stored {
 
     @Override
     public Optional<KeyValue> entry(Key key) {
-        return node.entry(key, AS_THE_NODE_HAS_IT).map(KeyValue::ofListed);
+        return node.entry(key, Freshness.ANY).map(KeyValue::ofListed);
     }
 
     @Override
     public void list(byte[] prefix, Consumer<KeyValue> each) {
-        node.list(prefix, true, AS_THE_NODE_HAS_IT, page -> {
+        node.list(prefix, true, Freshness.ANY, page -> {
             page.forEach(item -> each.accept(KeyValue.ofListed(item)));
             compared += page.size();
             progress.accept(() -> "compared with " + compared + " keys");

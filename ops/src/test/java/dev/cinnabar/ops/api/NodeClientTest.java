@@ -106,7 +106,7 @@ class NodeClientTest {
     void someOtherServersAnswerIsNeitherAMissNorAValue() {
         answers.addAll(List.of("404 Not Found", "200 <html>"));
         for (int i = 0; i < 2; i++) {
-            assertThatThrownBy(() -> client.get(KEY, new Freshness(0, false))).hasMessageContaining("check --url");
+            assertThatThrownBy(() -> client.get(KEY, Freshness.ANY)).hasMessageContaining("check --url");
         }
     }
 
@@ -114,7 +114,7 @@ class NodeClientTest {
     void aToolsReadOfOneKeyAsksNotToBeCounted() {
         answers.add("404 Not Found");
         for (NodeClient reader : List.of(client, client.uncounted()))
-            assertThatThrownBy(() -> reader.get(KEY, new Freshness(0, false))).hasMessageContaining("check --url");
+            assertThatThrownBy(() -> reader.get(KEY, Freshness.ANY)).hasMessageContaining("check --url");
         assertThat(counted).containsExactly("null", "false");
     }
 

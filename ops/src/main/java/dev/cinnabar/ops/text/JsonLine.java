@@ -1,7 +1,6 @@
-package dev.cinnabar.ops.api;
+package dev.cinnabar.ops.text;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
-import dev.cinnabar.ops.text.RawText;
 import java.util.Base64;
 import java.util.List;
 import java.util.stream.Collectors;
