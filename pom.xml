@@ -220,7 +220,11 @@
           <version>3.6.1</version>
           <configuration>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
+            <!-- Two classes at a time, since much of each is waiting. FreePorts gives each fork its own ports. -->
+            <forkCount>2</forkCount>
+            <runOrder>alphabetical</runOrder>
             <systemPropertyVariables>
+              <cinnabar.fork>${surefire.forkNumber}</cinnabar.fork>
               <junit.jupiter.execution.timeout.default>4m</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>
           </configuration>

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cinnabar.core.Role;
 import dev.cinnabar.replication.net.Network;
+import dev.cinnabar.systemtest.embedded.Embedded;
+import dev.cinnabar.systemtest.embedded.EmbeddedCluster;
 import dev.cinnabar.systemtest.embedded.Wire;
 import java.time.Duration;
 import java.util.List;
@@ -166,13 +168,15 @@ class BootstrapIT {
                 "dd if=/dev/urandom of=probe bs=1M count=1 conv=fsync && [ $(fincore -bnro RES probe) -gt 0 ] && dd if=probe iflag=nocache count=0 && [ $(fincore -bnro RES probe) = 0 ]";
         if (sandbox.shell(probe).run().status() != 0)
             Assumptions.abort("cached pages cannot be counted or dropped here");
-        NodeProcess large = sandbox.node(Role.ROOT, "large").start().awaitReady();
-        Bulk.write(large, "bulk/", 4000);
         NodeProcess source = sandbox.node(Role.REPLICA, "source").flag("--upstream", FreePorts.next());
-        sandbox.cinnabar("bootstrap", "--data=source", "--upstream=" + large.peer())
-                .run()
-                .succeeded();
-        large.kill();
+        // This much would take several times as long to go through JSON into a process.
+        try (var cluster = new EmbeddedCluster(sandbox.path("embedded"), 1 << 20)) {
+            Embedded large = cluster.start("large", EmbeddedCluster.root(EmbeddedCluster.LONG_RETENTION));
+            Bulk.write(large, "bulk/", 4000);
+            sandbox.cinnabar("bootstrap", "--data=source", "--upstream=" + large.address())
+                    .run()
+                    .succeeded();
+        }
         source.start().awaitReady();
         Wait.until("the source is cold", () -> cachedBytes(sandbox, "source", true) < 1 << 20);
         assertThat(source.http().get("/v1/kv/bulk/2000").text()).isEqualTo(Bulk.value(2000));
