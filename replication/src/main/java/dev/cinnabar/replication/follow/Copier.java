@@ -149,6 +149,7 @@ final class Copier {
             return rest(REST_NANOS_MAX, wait.why());
         }
         if (ripeness instanceof Ripening.Serve) return serve(requireNonNull(copy));
+        if (ripeness instanceof Ripening.StartAgain) discard();
         if (turn != null && !turn.hasCome()) return rest(REST_NANOS_MAX, "waiting for its turn to copy, at " + turn);
         if (pace == null) pace = begin(source);
         CopyPace paced = pace;

@@ -32,6 +32,9 @@ final class Ripening {
 
     record Serve() implements Next {}
 
+    /** The copy must not be served where it is, and the log that would move it on is gone. */
+    record StartAgain() implements Next {}
+
     private final Store store;
     private final Delay delay;
 
@@ -74,14 +77,14 @@ final class Ripening {
                     .formatted(at.index(), schedule.orders().isHeld() ? "the rings are held" : "in " + seconds + " s"));
         }
         Head theirs = source.head();
-        boolean hasNext = theirs != null
-                && theirs.index() > at.index()
-                && source.heartbeat().logFrom() <= at.index() + 1;
+        boolean isLogGone = source.heartbeat().logFrom() > at.index() + 1;
+        boolean hasNext = theirs != null && theirs.index() > at.index() && !isLogGone;
         boolean isRefused = refused != null && refused.index() == at.index() + 1 && !admits(schedule, copied, refused);
         if (hasNext && !isRefused) return new Replay();
         Head own = store.head();
         boolean isBehind = own != null && own.database().equals(copied.database()) && own.index() > at.index();
         if (!isBehind && !copy.isMidStep() && !schedule.isHidden(at)) return new Serve();
+        if (isLogGone) return new StartAgain();
         return new Wait("its copy, at index %d, is not served before more of the log is due".formatted(at.index()));
     }
 
