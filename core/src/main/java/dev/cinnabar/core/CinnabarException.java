@@ -49,6 +49,11 @@ public final class CinnabarException extends RuntimeException {
         return wrapper && cause != null ? unwrap(cause) : failure;
     }
 
+    /** Whether a failure, as it is or as a future has wrapped it, has this code. */
+    public static boolean hasCode(Throwable failure, ErrorCode code) {
+        return unwrap(failure) instanceof CinnabarException known && known.code == code;
+    }
+
     /** One line on any failure, for a log or for another error's message. */
     public static String describe(Throwable failure) {
         Throwable cause = unwrap(failure);

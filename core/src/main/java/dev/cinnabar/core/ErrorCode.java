@@ -1,5 +1,7 @@
 package dev.cinnabar.core;
 
+import java.util.Locale;
+
 /** Why something was not done. The names are part of the HTTP API and the peer protocol. */
 public enum ErrorCode {
     /** The input is malformed or names something that does not exist. */
@@ -33,5 +35,10 @@ public enum ErrorCode {
     /** The request contradicts an earlier one, or what exists; nothing was changed. */
     CONFLICT,
     /** A node cannot start as configured. */
-    CANNOT_START
+    CANNOT_START;
+
+    /** As answers and metrics spell it. */
+    public String label() {
+        return name().toLowerCase(Locale.ROOT);
+    }
 }

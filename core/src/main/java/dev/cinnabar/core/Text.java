@@ -2,9 +2,12 @@ package dev.cinnabar.core;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.util.regex.Pattern;
+
 /** Text from outside: as the bytes of a key, and in a message or a log, where it must stay on one line. */
 public final class Text {
     private static final int SHOWN_CHARS_MAX = 200;
+    private static final Pattern PLAIN_NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
 
     private Text() {}
 
@@ -32,6 +35,15 @@ public final class Text {
             throw new IllegalArgumentException("the text has half a surrogate pair; pass bytes instead");
         }
         return text.getBytes(UTF_8);
+    }
+
+    /** Refuses a name that would not be safe as it is in a path, a metric's label and a log. {@code what} is such as "a producer". */
+    public static String requirePlainName(String name, String what) {
+        if (PLAIN_NAME.matcher(name).matches()) return name;
+        throw new CinnabarException(
+                ErrorCode.BAD_REQUEST,
+                quote(name) + " cannot name " + what
+                        + "; use up to 64 letters, digits, dots, hyphens and underscores, beginning with a letter or digit");
     }
 
     /** Whether the code point could end a line, move a cursor or hide text. */

@@ -6,15 +6,11 @@ import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.write.Author;
 import java.util.List;
-import java.util.regex.Pattern;
 
 /** A team or a program that may write the keys under its prefixes. */
 public record Producer(String name, Prefixes prefixes, Quota quota) {
     /** Begins every producer's token, so that scanners for leaked secrets know one. */
     public static final String TOKEN_MARK = "cnb_";
-
-    /** Safe as it is in a path, a label of a metric and a log. */
-    private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
 
     public Producer {
         requireName(name);
@@ -32,10 +28,7 @@ public record Producer(String name, Prefixes prefixes, Quota quota) {
         if (name.equalsIgnoreCase(Author.ADMIN.name())) {
             throw refused("the name admin stands for the admin token; choose another");
         }
-        if (NAME.matcher(name).matches()) return name;
-        throw refused(
-                Text.quote(name)
-                        + " cannot name a producer; use up to 64 letters, digits, dots, hyphens and underscores, beginning with a letter or digit");
+        return Text.requirePlainName(name, "a producer");
     }
 
     public static CinnabarException unknown(String name) {

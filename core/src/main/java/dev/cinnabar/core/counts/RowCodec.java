@@ -44,14 +44,14 @@ final class RowCodec {
 
     void write(CountRow row) {
         if (row instanceof KeyReads key) {
-            begin(row, key.site()).varLong(key.day()).key(key.key());
+            begin(row).varLong(key.day()).key(key.key());
             out.varLong(key.reads()).varLong(key.size());
         } else if (row instanceof AbsentReads absent) {
-            begin(row, absent.site()).varLong(absent.day()).varLong(absent.reads());
+            begin(row).varLong(absent.day()).varLong(absent.reads());
         } else if (row instanceof Watched watched) {
-            begin(row, watched.site()).bytes(watched.prefix()).varLong(watched.untilMillis());
+            begin(row).bytes(watched.prefix()).varLong(watched.untilMillis());
         } else if (row instanceof Span span) {
-            begin(row, span.site()).i64(span.node()).text(span.name()).varLong(span.sinceMillis());
+            begin(row).i64(span.node()).text(span.name()).varLong(span.sinceMillis());
             out.u8(KINDS.indexOf(span.kind())).varLong(span.fromMillis()).varLong(span.toMillis());
         }
     }
@@ -76,9 +76,9 @@ final class RowCodec {
         return rows;
     }
 
-    private ByteWriter begin(CountRow row, String rowSite) {
-        if (!rowSite.equals(site)) out.u8(SITE).text(rowSite);
-        site = rowSite;
+    private ByteWriter begin(CountRow row) {
+        if (!row.site().equals(site)) out.u8(SITE).text(row.site());
+        site = row.site();
         return out.u8(tag(row));
     }
 

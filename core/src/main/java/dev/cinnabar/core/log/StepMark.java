@@ -19,9 +19,9 @@ public final class StepMark {
     //
     //   format u8 | marks u8, with GOES_ON | content | log hash | bodies | new keys | crc
     //
-    // "New keys" has a bit for each op, the first op's lowest in the first byte. It is set if the key was absent
-    // before,
-    // so that a node which has only the log can leave a key that came and went within the step out of the net change.
+    // "New keys" has a bit for each op, the first op's lowest in the first byte. It is set if the key was
+    // absent before, so that a node which has only the log can leave a key that came and went within the
+    // step out of the net change.
     static final int GOES_ON = 1;
     private static final int MARKS_OFFSET = 1;
 

@@ -3,7 +3,6 @@ package dev.cinnabar.core.write;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Text;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,8 +15,6 @@ public record PositionMove(String name, @Nullable String from, String to) {
     /** Room for the longest key in hexadecimal, and some numbers. */
     public static final int TEXT_BYTES_MAX = 4096;
 
-    private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
-
     public PositionMove {
         requireName(name);
         if (from != null) requireText(from);
@@ -29,11 +26,7 @@ public record PositionMove(String name, @Nullable String from, String to) {
     }
 
     public static String requireName(String name) {
-        if (NAME.matcher(name).matches()) return name;
-        throw new CinnabarException(
-                ErrorCode.BAD_REQUEST,
-                Text.quote(name)
-                        + " cannot name a position; use up to 64 letters, digits, dots, hyphens and underscores, beginning with a letter or digit");
+        return Text.requirePlainName(name, "a position");
     }
 
     /** The bytes of its name and texts. */
