@@ -110,8 +110,7 @@ public final class Chunks {
         if (row == null)
             throw new CinnabarException(
                     ErrorCode.DAMAGED, "the stored value of %s version %d is missing".formatted(key, version));
-        return ChunkList.decode(
-                StoredValue.read(new ByteReader(row, "a stored value")).bytes());
+        return ChunkList.decode(StoredValue.decode(row).bytes());
     }
 
     /** About how many rows {@link #writeTo} will change. */

@@ -116,7 +116,7 @@ public final class Draft {
      */
     public void append(LogRecord record) {
         Transaction transaction = advanceTo(record);
-        var retired = new Retired();
+        var retired = new Retired(timeMillis);
         for (Op op : transaction.ops()) {
             Entry before = apply(transaction, op, true);
             if (before == null || !contents.values()) continue;
@@ -124,9 +124,9 @@ public final class Draft {
             var row = new HistoryRow(before, index, timeMillis, transaction.producer());
             batch.put(Tables.HISTORY, HistoryRow.rowKey(op.key(), index), row.encode());
         }
-        if (!retired.isEmpty()) {
+        if (!retired.values().isEmpty()) {
             historyBytes += retired.bytes();
-            batch.put(Tables.RETIRED, Tables.indexKey(index), retired.encode(timeMillis));
+            batch.put(Tables.RETIRED, Tables.indexKey(index), retired.encode());
         }
         records.add(record);
         heads.add(head());

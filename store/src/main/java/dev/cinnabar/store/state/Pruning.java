@@ -1,12 +1,8 @@
 package dev.cinnabar.store.state;
 
-import dev.cinnabar.core.ByteReader;
-import dev.cinnabar.core.Key;
-import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.chunk.ChunkList;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.store.engine.Batch;
-import java.util.List;
 
 /** One bounded step of deleting the log and the history that a {@link Retention} no longer asks for. */
 public final class Pruning {
@@ -14,8 +10,6 @@ public final class Pruning {
     private static final int ROWS_MAX = 4096;
 
     private static final int LOG_BYTES_MAX = 8 << 20;
-
-    private record Superseded(Key key, long version) {}
 
     private final Ledger before;
     private final Batch batch = new Batch();
@@ -65,21 +59,16 @@ public final class Pruning {
     }
 
     private boolean dropHistory(byte[] indexKey, byte[] row, long beforeMillis, long bytesMax) {
-        var in = new ByteReader(row, "a list of superseded values");
-        if (in.varLong() >= beforeMillis && historyBytes <= bytesMax) return false;
+        Retired retired = Retired.decode(row);
+        if (retired.timeMillis() >= beforeMillis && historyBytes <= bytesMax) return false;
         historyFrom = Tables.indexOf(indexKey);
-        List<Superseded> values =
-                in.list(Limits.TRANSACTION_OPS_MAX, from -> new Superseded(from.key(), from.varLong()));
-        for (Superseded value : values) {
+        historyBytes = Math.max(0, historyBytes - retired.bytes());
+        for (Retired.Value value : retired.values()) {
             batch.delete(Tables.VALUES, Tables.valueKey(value.key(), value.version()));
             batch.delete(Tables.HISTORY, HistoryRow.rowKey(value.key(), historyFrom));
         }
-        // A row without a size was never counted.
-        if (in.remaining() > 0) historyBytes = Math.max(0, historyBytes - in.varLong());
-        if (in.remaining() > 0) {
-            for (Superseded value : in.list(values.size(), from -> values.get(from.varInt(values.size() - 1))))
-                chunks.change(chunks.storedList(value.key(), value.version()).chunks(), 0, -1);
-        }
+        for (Retired.Value value : retired.chunkedValues())
+            chunks.change(chunks.storedList(value.key(), value.version()).chunks(), 0, -1);
         return batch.delete(Tables.RETIRED, indexKey).size() + chunks.size() < ROWS_MAX / 2;
     }
 

@@ -28,6 +28,10 @@ public record StoredValue(long timeMillis, String producer, byte[] bytes, boolea
         return new StoredValue(in.varLong(), in.text(), in.bytes(), kind == CHUNKS);
     }
 
+    static StoredValue decode(byte[] row) {
+        return read(new ByteReader(row, "a stored value"));
+    }
+
     byte[] encode() {
         var out = new ByteWriter(bytes.length + producer.length() + 12);
         writeTo(out);

@@ -27,8 +27,7 @@ import java.util.List;
  * values     key | version                      {@link StoredValue}
  *            ff ff ff ff | digest | 0           the bytes of a chunk
  * history    sortable key | superseded at       {@link HistoryRow}
- * retired    superseded at                      time var | list of (key | version var) | their bytes var
- *                                               | [list of the places in that list of chunked values var]
+ * retired    superseded at                      {@link Retired}
  * log        index                              {@link LogRecord}
  * </pre>
  *

@@ -2,7 +2,6 @@ package dev.cinnabar.store.state;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.Entry;
@@ -90,7 +89,7 @@ public final class View implements AutoCloseable {
         var values = new ArrayList<@Nullable StoredValue>(refs.size());
         for (int i = 0; i < refs.size(); i++) {
             byte[] row = found.get(i);
-            StoredValue value = row == null ? null : StoredValue.read(new ByteReader(row, "a stored value"));
+            StoredValue value = row == null ? null : StoredValue.decode(row);
             boolean kept = value != null && refs.get(i).matches(value.bytes());
             if (!kept && isLive(refs.get(i))) throw damaged(refs.get(i));
             values.add(kept ? value : null);
