@@ -10,6 +10,7 @@ import dev.cinnabar.core.rollout.RolloutNews;
 import dev.cinnabar.core.rollout.RolloutState;
 import dev.cinnabar.replication.serve.Origin;
 import dev.cinnabar.replication.wire.Freshness;
+import dev.cinnabar.root.raft.Leader;
 import dev.cinnabar.store.Store;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -27,9 +28,6 @@ import java.util.function.Supplier;
  */
 final class RootOrigin implements Origin {
     private static final int WAITERS_MAX = 65_536;
-    /** Outlasts two rounds of election. */
-    private static final long WAIT_NANOS = TimeUnit.SECONDS.toNanos(5);
-
     private static final long ROUND_MILLIS = 2000;
     private static final long RETRY_MILLIS = 20;
 
@@ -132,7 +130,7 @@ final class RootOrigin implements Origin {
 
     private void retryLater() {
         long now = System.nanoTime();
-        for (Waiter waiter : take(Integer.MAX_VALUE, waiter -> now - waiter.sinceNanos() >= WAIT_NANOS)) {
+        for (Waiter waiter : take(Integer.MAX_VALUE, waiter -> now - waiter.sinceNanos() >= Leader.WAIT.toNanos())) {
             waiter.index()
                     .completeExceptionally(
                             new CinnabarException(

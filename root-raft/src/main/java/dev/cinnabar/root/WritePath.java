@@ -31,6 +31,7 @@ import dev.cinnabar.root.state.Outcome;
 import dev.cinnabar.root.upload.Uploads;
 import dev.cinnabar.root.usage.Bookkeeper;
 import dev.cinnabar.root.write.Batcher;
+import dev.cinnabar.root.write.Refusals;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -156,20 +157,23 @@ final class WritePath implements Writes {
         if (parts != null) parts.throttle().close();
         boolean quiet = parts == null || parts.timekeeper().stop();
         batcher.close();
-        return uploads.stop() && Threads.stop(receipts) && usage.stop() && quiet;
+        quiet &= uploads.stop();
+        quiet &= Threads.stop(receipts);
+        quiet &= usage.stop();
+        return quiet;
     }
 
-    /** A repeat needs neither quota nor room, and must not be told that nothing was written. */
+    /** The answer that the request has had before, if it is a repeat that the failure spares; or else the failure. */
     private CompletableFuture<WriteResult> unlessRepeated(WriteRequest request, Throwable failure) {
-        if (!(CinnabarException.unwrap(failure) instanceof CinnabarException refusal)
-                || (refusal.code() != ErrorCode.OVER_QUOTA && refusal.code() != ErrorCode.NO_SPACE))
-            return failedFuture(failure);
+        if (!Refusals.sparesRepeats(request, failure)) return failedFuture(failure);
         return catchUp()
                 .exceptionally(behind -> 0L)
                 .completeOnTimeout(0L, RECEIPT_WAIT.toNanos(), TimeUnit.NANOSECONDS)
                 .thenCompose(index -> Threads.supply(receipts, () -> applier.earlierOutcome(request)))
                 .exceptionally(unread -> Optional.empty())
-                .thenApply(earlier -> earlier.orElseThrow(() -> refusal).resultOrThrow());
+                .thenCompose(earlier -> earlier.isEmpty()
+                        ? failedFuture(failure)
+                        : completedFuture(earlier.get().resultOrThrow()));
     }
 
     /** A write can be read at once on the member that took it, so it waits until that member serves reads. */
@@ -211,9 +215,7 @@ final class WritePath implements Writes {
 
         @Override
         public CompletableFuture<WriteResult> unlessRepeated(WriteRequest request, Throwable failure) {
-            return request.idempotencyKey().isEmpty()
-                    ? failedFuture(failure)
-                    : WritePath.this.unlessRepeated(request, failure);
+            return WritePath.this.unlessRepeated(request, failure);
         }
     }
 }

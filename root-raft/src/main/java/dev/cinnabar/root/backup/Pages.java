@@ -10,10 +10,8 @@ import dev.cinnabar.root.state.PositionsNote;
 import dev.cinnabar.store.state.ChunkScan;
 import dev.cinnabar.store.state.Note;
 import dev.cinnabar.store.state.Row;
-import dev.cinnabar.store.state.StoredValue;
 import dev.cinnabar.store.state.View;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
@@ -23,9 +21,6 @@ import org.jspecify.annotations.Nullable;
  * holds only its place. Confined to one thread, which waits for the disk.
  */
 final class Pages implements AutoCloseable {
-    /** About what an entry, a time and a writer's name take. */
-    private static final int ROW_OVERHEAD_BYTES = 64;
-
     private enum Part {
         PREAMBLE,
         START,
@@ -112,17 +107,8 @@ final class Pages implements AutoCloseable {
     }
 
     private byte[] rowsAfter(byte @Nullable [] key) {
-        var rows = new ArrayList<Row>();
-        long[] bytes = {0};
-        view.scan(new byte[0], key == null ? null : Key.of(key), row -> {
-            rows.add(row);
-            bytes[0] += ROW_OVERHEAD_BYTES + row.key().length() + row.ref().length();
-            return bytes[0] < pageBytes;
-        });
+        List<Row> rows = view.page(key == null ? null : Key.of(key), true, pageBytes);
         if (rows.isEmpty()) return advance(new Block.End(), Part.NOTHING, null);
-        Iterator<StoredValue> values =
-                view.liveValues(rows.stream().map(Row::ref).toList()).iterator();
-        rows.replaceAll(row -> new Row(row.key(), row.entry(), values.next()));
         return advance(new Block.Rows(rows), Part.ROWS, last(rows).key().bytes());
     }
 

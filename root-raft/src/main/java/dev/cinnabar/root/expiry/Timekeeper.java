@@ -2,7 +2,6 @@ package dev.cinnabar.root.expiry;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.root.raft.Leader;
@@ -10,7 +9,6 @@ import dev.cinnabar.root.raft.Member;
 import dev.cinnabar.root.state.Command;
 import dev.cinnabar.root.state.Moment;
 import dev.cinnabar.root.state.Timetable;
-import dev.cinnabar.root.transport.Answer;
 import dev.cinnabar.root.transport.Kind;
 import dev.cinnabar.root.transport.Packet;
 import dev.cinnabar.store.Threads;
@@ -110,12 +108,7 @@ public final class Timekeeper {
                 .thenAccept(answer -> {
                     boolean timely =
                             System.nanoTime() - askedNanos < SYNC_TIMEOUT.toNanos() && leader.equals(member.leader());
-                    if (timely
-                            && answer instanceof Answer.Reply reply
-                            && reply.packet().kind() == Kind.CLOCK_REPLY
-                            && reply.packet().length() > 0) {
-                        clock.setTo(new ByteReader(reply.packet().body(), "the leader's time").varLong());
-                    }
+                    if (timely) answer.number(Kind.CLOCK_REPLY).ifPresent(clock::setTo);
                 });
     }
 

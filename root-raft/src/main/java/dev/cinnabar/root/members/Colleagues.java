@@ -69,7 +69,7 @@ public final class Colleagues implements Supplier<List<Neighbour>> {
                                             answer.require(Kind.SURVEY_REPLY).body(), "a survey's findings"))
                                     .findings());
                 })
-                .exceptionally(failure -> silent(other, CinnabarException.describe(CinnabarException.unwrap(failure))))
+                .exceptionally(failure -> silent(other, CinnabarException.describe(failure)))
                 .completeOnTimeout(
                         silent(other, "it did not answer in time"),
                         survey.timeout().toNanos(),

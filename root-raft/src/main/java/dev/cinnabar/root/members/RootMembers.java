@@ -39,9 +39,6 @@ import org.slf4j.LoggerFactory;
 /** A member's answers about its group. It takes every change to the leader. */
 public final class RootMembers implements Members {
     private static final Duration PERIOD = Duration.ofMillis(250);
-    /** Outlasts two rounds of election. */
-    private static final long LEADER_WAIT_NANOS = TimeUnit.SECONDS.toNanos(5);
-
     /** Shorter than a client's patience. */
     private static final Duration CATCH_UP_WAIT = Duration.ofSeconds(3);
 
@@ -136,9 +133,8 @@ public final class RootMembers implements Members {
 
     private CompletableFuture<Lineup> ask(Change change, long sinceNanos) {
         return askOnce(change).exceptionallyCompose(failure -> {
-            boolean passing = CinnabarException.unwrap(failure) instanceof CinnabarException known
-                    && known.code() == ErrorCode.UNAVAILABLE;
-            if (!passing || System.nanoTime() - sinceNanos >= LEADER_WAIT_NANOS) return failedFuture(failure);
+            boolean passing = CinnabarException.hasCode(failure, ErrorCode.UNAVAILABLE);
+            if (!passing || System.nanoTime() - sinceNanos >= Leader.WAIT.toNanos()) return failedFuture(failure);
             Executor later = CompletableFuture.delayedExecutor(RETRY_MILLIS, TimeUnit.MILLISECONDS, timer);
             return completedFuture(change).thenComposeAsync(same -> ask(same, sinceNanos), later);
         });

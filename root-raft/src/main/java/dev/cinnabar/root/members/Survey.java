@@ -50,7 +50,7 @@ final class Survey {
             calls.add(call(asked)
                     .thenAccept(answer -> reports.put(asked, Report.decode(answer.require(Kind.REPORT_REPLY))))
                     .exceptionally(failure -> {
-                        silent.put(asked, CinnabarException.describe(CinnabarException.unwrap(failure)));
+                        silent.put(asked, CinnabarException.describe(failure));
                         return null;
                     }));
         }

@@ -2,7 +2,6 @@ package dev.cinnabar.root.producer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.admin.Producer;
 import java.security.MessageDigest;
@@ -35,12 +34,6 @@ public final class Token {
 
     /** Takes the same time wherever the two differ. */
     static boolean matches(Digest shown, Digest stored) {
-        return MessageDigest.isEqual(bytes(shown), bytes(stored));
-    }
-
-    private static byte[] bytes(Digest digest) {
-        var out = new ByteWriter(Digest.BYTES);
-        digest.writeTo(out);
-        return out.toBytes();
+        return MessageDigest.isEqual(shown.bytes(), stored.bytes());
     }
 }

@@ -8,7 +8,6 @@ import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.producer.Roster;
 import dev.cinnabar.root.raft.Leader;
 import dev.cinnabar.root.raft.Member;
-import dev.cinnabar.root.transport.Answer;
 import dev.cinnabar.root.transport.Kind;
 import dev.cinnabar.root.transport.Packet;
 import java.time.Duration;
@@ -46,13 +45,9 @@ public final class Permits {
         byte[] body =
                 new ByteWriter().text(producer).varLong(writes).varLong(bytes).toBytes();
         return member.call(leader.address(), new Packet(Kind.PERMIT, body), CALL_TIMEOUT)
-                .thenApply(answer -> {
-                    if (!(answer instanceof Answer.Reply reply)
-                            || reply.packet().kind() != Kind.PERMIT_REPLY
-                            || reply.packet().length() == 0) return Optional.empty();
-                    return Optional.of(new Turn(
-                            leader.term(), new ByteReader(reply.packet().body(), "a permit").varLong()));
-                });
+                .thenApply(answer -> answer.number(Kind.PERMIT_REPLY))
+                .thenApply(wait ->
+                        wait.isEmpty() ? Optional.empty() : Optional.of(new Turn(leader.term(), wait.getAsLong())));
     }
 
     /** A new leader knows nothing of its predecessor's turns, and gives the same time to others. */

@@ -3,8 +3,9 @@ package dev.cinnabar.root.quota;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.cinnabar.core.CinnabarException;
-import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.root.raft.Leader;
+import dev.cinnabar.root.write.Refusals;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
@@ -17,9 +18,6 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /** Holds a producer's writes back until their turn. It has no thread, and never blocks. */
 public final class Throttle {
-    /** Outlasts two rounds of election. */
-    private static final long LEADER_WAIT_NANOS = TimeUnit.SECONDS.toNanos(5);
-
     private static final long RETRY_MILLIS = 50;
 
     private record Cost(String producer, int writes, long bytes) {}
@@ -61,21 +59,17 @@ public final class Throttle {
 
     public void close() {
         closed = true;
-        waiting.values()
-                .forEach(turn -> turn.completeExceptionally(
-                        unavailable("this member is stopping, and nothing was written; use another")));
+        waiting.values().forEach(turn -> turn.completeExceptionally(Refusals.stopping()));
     }
 
     private void ask(Cost cost, long sinceNanos, CompletableFuture<Void> turn) {
         permits.ask(cost.producer(), cost.writes(), cost.bytes()).thenAccept(given -> {
             if (given.isPresent()) {
                 take(given.get(), cost, turn);
-            } else if (System.nanoTime() - sinceNanos < LEADER_WAIT_NANOS) {
+            } else if (System.nanoTime() - sinceNanos < Leader.WAIT.toNanos()) {
                 timer.schedule(() -> ask(cost, sinceNanos, turn), RETRY_MILLIS, TimeUnit.MILLISECONDS);
             } else {
-                turn.completeExceptionally(
-                        unavailable(
-                                "no leader took the write in time, and nothing was written; check that most of the root's members are up and reach each other"));
+                turn.completeExceptionally(Refusals.noLeader());
             }
         });
     }
@@ -112,9 +106,5 @@ public final class Throttle {
                 .tag("outcome", outcome)
                 .register(meters)
                 .increment();
-    }
-
-    private static CinnabarException unavailable(String why) {
-        return new CinnabarException(ErrorCode.UNAVAILABLE, why);
     }
 }

@@ -8,6 +8,7 @@ import com.alipay.sofa.jraft.option.RaftOptions;
 import com.alipay.sofa.jraft.storage.snapshot.SnapshotWriter;
 import com.alipay.sofa.jraft.storage.snapshot.local.LocalSnapshotStorage;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.root.backup.Restore;
 import dev.cinnabar.root.state.Applier;
 import dev.cinnabar.root.state.Position;
 import dev.cinnabar.store.Store;
@@ -27,14 +28,13 @@ final class Seed {
     /** Far past any entry that empty members write before they have a database, so no log of theirs can match it. */
     private static final Position POSITION = new Position(1000, 1);
 
-    private static final String MARKER = "restored";
     private static final String ORIGIN_NOTE = "raft.origin";
 
     private Seed() {}
 
     /** Until its first election a restored directory is seeded anew at each start, so a flag can be corrected. */
     static boolean isDue(DataDirectory data, RaftFiles files) throws IOException {
-        Path marker = data.resolve(MARKER);
+        Path marker = data.resolve(Restore.MARKER);
         if (!Files.exists(marker)) return false;
         if (new VoteFile(files.vote(), anyone -> true, unwritten -> {}).getTerm() <= POSITION.term()) return true;
         Files.delete(marker);

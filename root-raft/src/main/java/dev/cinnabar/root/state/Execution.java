@@ -11,7 +11,6 @@ import dev.cinnabar.core.log.Transaction;
 import dev.cinnabar.core.write.Author;
 import dev.cinnabar.core.write.Condition;
 import dev.cinnabar.core.write.WriteRequest;
-import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.replication.mirror.Offer;
 import dev.cinnabar.root.producer.Account;
 import dev.cinnabar.root.producer.Roster;
@@ -154,8 +153,7 @@ final class Execution {
     }
 
     private Outcome done(boolean changed) {
-        Head head = draft.head();
-        return new Outcome.Done(new WriteResult(head.database(), head.index(), changed));
+        return Outcome.done(draft.head(), changed);
     }
 
     private static Outcome reused(WriteRequest request) {

@@ -9,7 +9,6 @@ import dev.cinnabar.core.chunk.Chunk;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.core.log.Transaction;
 import dev.cinnabar.core.rollout.RolloutNews;
-import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.replication.mirror.Move;
 import dev.cinnabar.replication.mirror.Offer;
 import dev.cinnabar.replication.mirror.Phase;
@@ -158,8 +157,7 @@ final class MirrorMoves {
     }
 
     private Outcome done(boolean changed) {
-        Head head = draft.head();
-        return new Outcome.Done(new WriteResult(head.database(), head.index(), changed));
+        return Outcome.done(draft.head(), changed);
     }
 
     private static Outcome conflict(String why) {

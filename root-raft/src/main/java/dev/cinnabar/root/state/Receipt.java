@@ -59,9 +59,7 @@ record Receipt(long requestFingerprint, long dueMillis, Outcome outcome) {
     }
 
     static byte[] noteName(Digest id) {
-        var name = new ByteWriter().raw(NOTES);
-        id.writeTo(name);
-        return name.toBytes();
+        return new ByteWriter().raw(NOTES).raw(id.bytes()).toBytes();
     }
 
     byte[] toNote() {

@@ -165,9 +165,7 @@ public final class Timetable {
     }
 
     private static byte[] receiptName(Digest id, long dueMillis) {
-        ByteWriter name = dueAt(dueMillis).u8(RECEIPT);
-        id.writeTo(name);
-        return name.toBytes();
+        return dueAt(dueMillis).u8(RECEIPT).raw(id.bytes()).toBytes();
     }
 
     private static byte[] deadlineName(Key key) {

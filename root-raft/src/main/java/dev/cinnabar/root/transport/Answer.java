@@ -1,7 +1,9 @@
 package dev.cinnabar.root.transport;
 
+import dev.cinnabar.core.ByteReader;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import java.util.OptionalLong;
 
 /** How a call to another member ended. */
 public sealed interface Answer {
@@ -12,6 +14,14 @@ public sealed interface Answer {
 
     /** The member may have seen the request, and acted on it. */
     record Lost(String why) implements Answer {}
+
+    /** The {@code var} that is the whole of a reply of this kind. Empty if there is no such reply, or it has no body. */
+    default OptionalLong number(Kind kind) {
+        if (!(this instanceof Reply reply)
+                || reply.packet().kind() != kind
+                || reply.packet().length() == 0) return OptionalLong.empty();
+        return OptionalLong.of(new ByteReader(reply.packet().body(), "a member's reply").varLong());
+    }
 
     /** The reply, if there is one of this kind. Fails with {@code UNAVAILABLE}. */
     default Packet require(Kind kind) {

@@ -4,8 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.cinnabar.core.CinnabarException;
-import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.chunk.Chunk;
 import dev.cinnabar.core.chunk.Chunker;
 import dev.cinnabar.core.log.Op;
@@ -13,6 +11,7 @@ import dev.cinnabar.core.write.Upload;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.root.state.Command;
+import dev.cinnabar.root.write.Refusals;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -111,9 +110,7 @@ final class Staging {
     }
 
     private CompletableFuture<Void> putOff(Throwable failure) {
-        boolean lack = CinnabarException.unwrap(failure) instanceof CinnabarException refusal
-                && (refusal.code() == ErrorCode.OVER_QUOTA || refusal.code() == ErrorCode.NO_SPACE);
-        if (!lack || request.idempotencyKey().isEmpty()) return failedFuture(failure);
+        if (!Refusals.sparesRepeats(request, failure)) return failedFuture(failure);
         shortage = failure;
         return completedFuture(null);
     }

@@ -1,5 +1,6 @@
 package dev.cinnabar.root.upload;
 
+import static dev.cinnabar.core.CinnabarException.hasCode;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.cinnabar.core.CinnabarException;
@@ -15,6 +16,7 @@ import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.root.state.Command;
 import dev.cinnabar.root.state.Stagings;
+import dev.cinnabar.root.write.Refusals;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
 import dev.cinnabar.store.state.View;
@@ -131,9 +133,10 @@ public final class Uploads {
 
     private CompletableFuture<Void> attempt(Command.Stage stage, List<Chunk> chunks, int attemptsLeft) {
         return root.submit(stage).thenAccept(done -> count(stage, chunks)).exceptionallyCompose(failure -> {
-            ErrorCode code = CinnabarException.unwrap(failure) instanceof CinnabarException known ? known.code() : null;
+
             // GONE: a value with some of the known chunks was overwritten since this member looked.
-            if (code != ErrorCode.GONE && code != ErrorCode.OUTCOME_UNKNOWN) return failedFuture(failure);
+            if (!hasCode(failure, ErrorCode.GONE) && !hasCode(failure, ErrorCode.OUTCOME_UNKNOWN))
+                return failedFuture(failure);
             if (attemptsLeft > 1)
                 return attempt(
                         new Command.Stage(stage.upload(), stage.author(), stage.key(), chunks, List.of()),
@@ -155,8 +158,7 @@ public final class Uploads {
         try {
             thread.execute(task);
         } catch (RejectedExecutionException stopping) {
-            throw new CinnabarException(
-                    ErrorCode.UNAVAILABLE, "this member is stopping, and nothing was written; use another", stopping);
+            throw Refusals.stopping();
         }
     }
 

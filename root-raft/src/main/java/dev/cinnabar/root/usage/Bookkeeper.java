@@ -61,7 +61,7 @@ public final class Bookkeeper {
 
     public synchronized CompletableFuture<Usage> report() {
         CompletableFuture<Usage> report = next;
-        if (report == null || report.isDone()) report = Threads.supply(thread, this::write);
+        if (report == null || report.isDone()) report = Threads.supply(thread, this::makeReport);
         next = report;
         return report.copy();
     }
@@ -91,7 +91,7 @@ public final class Bookkeeper {
         }
     }
 
-    private Usage write() {
+    private Usage makeReport() {
         synchronized (this) {
             next = null;
         }

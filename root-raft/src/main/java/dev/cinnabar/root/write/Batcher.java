@@ -34,7 +34,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Batcher {
     private static final Duration DRAIN_WAIT = Duration.ofSeconds(2);
-    private static final String STOPPING = "this member is stopping, and nothing was written; use another";
 
     private static final String NO_SPACE = "the root's disks are nearly full, and nothing was written; "
             + "free some space on those that `cinnabar member list` names";
@@ -71,7 +70,7 @@ public final class Batcher {
                     ErrorCode.OVERLOADED,
                     "too many writes are waiting at this member, and nothing was written; retry shortly");
         } else if (closed) {
-            fail(queue.removeWaiting(any -> true), ErrorCode.UNAVAILABLE, STOPPING);
+            fail(queue.removeWaiting(any -> true), Refusals.stopping());
         } else {
             dispatch();
         }
@@ -105,10 +104,7 @@ public final class Batcher {
     public void expire() {
         long now = System.nanoTime();
         failUnknown(queue.expireFlights(now), "no leader confirmed it in time");
-        fail(
-                queue.expireWaiting(now),
-                ErrorCode.UNAVAILABLE,
-                "no leader took the write in time, and nothing was written; check that most of the root's members are up and reach each other");
+        fail(queue.expireWaiting(now), Refusals.noLeader());
         dispatch();
     }
 
@@ -121,7 +117,7 @@ public final class Batcher {
                 .join();
         leaderChanged(null);
         failUnknown(queue.removeFlights(any -> true), "this member is stopping");
-        fail(queue.removeWaiting(any -> true), ErrorCode.UNAVAILABLE, STOPPING);
+        fail(queue.removeWaiting(any -> true), Refusals.stopping());
     }
 
     private void dispatch() {
@@ -161,9 +157,13 @@ public final class Batcher {
     }
 
     private void fail(List<Write> writes, ErrorCode code, String message) {
+        fail(writes, new CinnabarException(code, message));
+    }
+
+    private void fail(List<Write> writes, CinnabarException why) {
         for (Write write : writes) {
-            meters.failed(write, code, System.nanoTime());
-            write.result().completeExceptionally(new CinnabarException(code, message));
+            meters.failed(write, why.code(), System.nanoTime());
+            write.result().completeExceptionally(why);
         }
     }
 }

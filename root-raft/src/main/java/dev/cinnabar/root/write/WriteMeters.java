@@ -9,7 +9,6 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import java.time.Duration;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
@@ -66,7 +65,7 @@ final class WriteMeters {
     }
 
     private Timer timerOf(ErrorCode code) {
-        return failed.computeIfAbsent(code, first -> timer(code.name().toLowerCase(Locale.ROOT)));
+        return failed.computeIfAbsent(code, first -> timer(code.label()));
     }
 
     private Timer timer(String outcome) {

@@ -31,8 +31,6 @@ final class WriteQueue {
     static final int WRITES_MAX = 16_384;
     /** The largest transaction, and room for others beside it. */
     static final long BYTES_MAX = RaftEntry.BYTES_MAX + (32L << 20);
-    /** Outlasts two rounds of election. */
-    static final Duration LEADER_WAIT = Duration.ofSeconds(5);
     /** For a write's turn, and again for its commit: enough for the largest transaction on a slow disk. */
     static final Duration COMMIT_WAIT = Duration.ofSeconds(30);
 
@@ -143,13 +141,13 @@ final class WriteQueue {
 
     /** Returns the writes that have been under way for too long. */
     synchronized List<Write> expireFlights(long now) {
-        boolean abandoned = leader == null && now - leaderChangedNanos >= LEADER_WAIT.toNanos();
+        boolean abandoned = leader == null && now - leaderChangedNanos >= Leader.WAIT.toNanos();
         return removeFlights(flight -> abandoned || now - flight.sentNanos() >= COMMIT_WAIT.toNanos());
     }
 
     /** Returns the writes that have waited too long to leave. */
     synchronized List<Write> expireWaiting(long now) {
-        long patience = windowNanos + (leader == null || refused ? LEADER_WAIT : COMMIT_WAIT).toNanos();
+        long patience = windowNanos + (leader == null || refused ? Leader.WAIT : COMMIT_WAIT).toNanos();
         return removeWaiting(write -> now - write.arrivedNanos() >= patience);
     }
 

@@ -241,7 +241,7 @@ class BackupTest {
         fill();
         List<byte[]> pages = backUp();
         List<byte[]> others = backUp();
-        assertThat(pages.stream().mapToInt(BackupFormat::keysIn)).containsExactly(0, 0, 0, 0, 2, 2, 2, 0);
+        assertThat(pages.stream().mapToInt(BackupFormat::keysIn)).containsExactly(0, 0, 0, 0, 3, 3, 0);
         for (int page = 1; page < pages.size(); page++) {
             var changed = new ArrayList<>(pages);
             changed.set(page, others.get(page));

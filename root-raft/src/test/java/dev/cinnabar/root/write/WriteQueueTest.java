@@ -87,15 +87,14 @@ class WriteQueueTest {
         assertThat(queue.follow(LEADER, 7 * SECOND)).isEmpty();
 
         queue.follow(null, 8 * SECOND);
-        assertThat(queue.expireFlights(8 * SECOND + WriteQueue.LEADER_WAIT.toNanos()))
-                .containsExactly(sent);
+        assertThat(queue.expireFlights(8 * SECOND + Leader.WAIT.toNanos())).containsExactly(sent);
         offer(10, 14 * SECOND);
         assertThat(queue.depart(14 * SECOND)).isNull();
     }
 
     @Test
     void everyWaitEnds() {
-        long leaderWait = WriteQueue.LEADER_WAIT.toNanos();
+        long leaderWait = Leader.WAIT.toNanos();
         long commitWait = WriteQueue.COMMIT_WAIT.toNanos();
         Write sent = offer(10, 0);
         queue.depart(0);
