@@ -1,13 +1,8 @@
 package dev.cinnabar.gateway.http;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
-import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.report.Reports;
-import dev.cinnabar.gateway.json.Answers;
 import io.netty.handler.codec.http.HttpMethod;
-import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -22,7 +17,7 @@ public final class AuxiliaryRoutes implements Dialect {
 
     private AuxiliaryRoutes(String kind, Supplier<String> prometheusText) {
         this.kind = kind;
-        add("/healthz", Route.Access.PROBE, request -> completedFuture(Response.json(Answers.affirm("alive"))));
+        add("/healthz", Route.Access.PROBE, request -> MonitorEndpoints.health());
         add("/metrics", Route.Access.MONITOR, request -> MonitorEndpoints.metrics(prometheusText));
         add(OpenApiEndpoint.route());
     }
@@ -39,20 +34,8 @@ public final class AuxiliaryRoutes implements Dialect {
         routes.add(
                 "/readyz",
                 Route.Access.PROBE,
-                request -> completedFuture(problem.get()
-                        .map(why -> Response.error(ErrorCode.UNAVAILABLE, why))
-                        .orElseGet(() -> Response.json(Answers.affirm("ready")))));
+                request -> MonitorEndpoints.readiness(problem.get().orElse(null)));
         return routes;
-    }
-
-    @Override
-    public String protocol() {
-        return "http";
-    }
-
-    @Override
-    public Query query(Target target, Route route) {
-        return Query.parse(target.query(), route);
     }
 
     @Override
@@ -66,9 +49,7 @@ public final class AuxiliaryRoutes implements Dialect {
             return Response.notFound("there is no route " + Text.quote(path) + "; this " + kind + " has "
                     + String.join(", ", byPath.keySet()));
         }
-        String message = Text.quote(method.name()) + " is not allowed here; use GET";
-        return Response.error(HttpResponseStatus.METHOD_NOT_ALLOWED, "method_not_allowed", message)
-                .header("Allow", "GET");
+        return Response.notAllowed("GET", Text.quote(method.name()) + " is not allowed here; use GET");
     }
 
     @Override

@@ -4,12 +4,10 @@ import static dev.cinnabar.gateway.http.Route.Access.ADMIN;
 import static io.netty.handler.codec.http.HttpMethod.DELETE;
 import static io.netty.handler.codec.http.HttpMethod.GET;
 import static io.netty.handler.codec.http.HttpMethod.POST;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.admin.Backups;
 import dev.cinnabar.gateway.json.Answers;
-import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
@@ -29,18 +27,14 @@ record BackupEndpoints(Backups backups) {
     private CompletableFuture<Response> begin() {
         return backups.begin().thenApply(lease -> {
             Head head = lease.head();
-            // Both ids are the node's own, and need no escaping.
-            String json = "{\"lease\":\"%s\",\"database\":\"%s\",\"index\":%s,\"keys\":%s}\n"
-                    .formatted(lease.id(), head.database(), head.index(), head.keys());
-            return Response.json(json.getBytes(UTF_8)).at(head.database(), head.index());
+            return Response.json(Answers.lease(lease)).at(head.database(), head.index());
         });
     }
 
     private CompletableFuture<Response> page(Request request) {
         long offset = request.query().number("offset", 0, Long.MAX_VALUE, 0);
         return backups.page(request.target().after(LEASE_PREFIX), offset)
-                .thenApply(page -> Response.of(HttpResponseStatus.OK, "application/octet-stream", page, 0, page.length)
-                        .header("Cache-Control", "no-store"));
+                .thenApply(page -> Response.binary(page).header("Cache-Control", "no-store"));
     }
 
     private CompletableFuture<Response> end(Request request) {

@@ -79,7 +79,7 @@ final class ConsoleEndpoints {
 
     private static CompletableFuture<Response> signpost() {
         byte[] text = ("The console is at " + PATH + ", and /openapi.json describes the API.\n").getBytes(UTF_8);
-        return completedFuture(Response.of(HttpResponseStatus.FOUND, "text/plain; charset=utf-8", text, 0, text.length)
+        return completedFuture(Response.of(HttpResponseStatus.FOUND, "text/plain; charset=utf-8", text)
                 .header("Location", PATH));
     }
 
@@ -89,7 +89,7 @@ final class ConsoleEndpoints {
         if (file == null)
             return completedFuture(Response.notFound("the console has no file " + Text.quote(name) + "; open " + PATH));
         String type = requireNonNull(TYPES.get(name.substring(name.indexOf('.') + 1)));
-        return completedFuture(Response.of(HttpResponseStatus.OK, type, file, 0, file.length)
+        return completedFuture(Response.of(HttpResponseStatus.OK, type, file)
                 .header("Content-Security-Policy", POLICY)
                 .header("Referrer-Policy", "no-referrer")
                 // An upgrade must not leave a browser with modules of two releases.

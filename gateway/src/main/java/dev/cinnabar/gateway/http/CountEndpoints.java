@@ -8,7 +8,6 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.counts.CountBatch;
 import dev.cinnabar.core.counts.CountFeed;
 import dev.cinnabar.gateway.json.Answers;
-import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -24,7 +23,7 @@ record CountEndpoints(CountFeed feed) {
     private CompletableFuture<Response> next() {
         return feed.next().thenApply(batch -> {
             byte[] body = batch.map(CountBatch::encode).orElse(new byte[0]);
-            return Response.of(HttpResponseStatus.OK, "application/octet-stream", body, 0, body.length);
+            return Response.binary(body);
         });
     }
 

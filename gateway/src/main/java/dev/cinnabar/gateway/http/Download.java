@@ -27,9 +27,6 @@ import org.slf4j.LoggerFactory;
 public final class Download implements Sequel {
     private static final Logger LOG = LoggerFactory.getLogger(Download.class);
 
-    /** Whatever a value holds, a browser must not run it. */
-    private static final String TYPE = "application/octet-stream";
-
     private static final int PIECE_BYTES = 512 << 10;
 
     /** A download that has begun waits for room in the budget, about as long as for a stalled client. */
@@ -57,12 +54,13 @@ public final class Download implements Sequel {
     public static CompletableFuture<Begun> begin(
             Request request, HttpResponseStatus status, OpenValue value, int from, int until) {
         if (request.headOnly() || from == until)
-            return completedFuture(new Begun(Response.later(status, TYPE, until - from, out -> {}), value.tier()));
+            return completedFuture(
+                    new Begun(Response.later(status, Response.BINARY, until - from, out -> {}), value.tier()));
         CompletableFuture<Piece> first = value.length() > Limits.INLINE_BYTES_MAX
                 ? loadFirst(value, from, until)
                 : value.pieces().read(from, until);
         return first.thenApply(piece -> {
-            Response response = Response.of(status, TYPE, piece.buffers());
+            Response response = Response.of(status, Response.BINARY, piece.buffers());
             int sent = from + piece.length();
             if (sent < until) response.followedBy(new Download(value, sent, until), until - sent);
             return new Begun(response, piece.tier());
@@ -136,7 +134,7 @@ public final class Download implements Sequel {
                 "cutting off a download at byte {} of {}: {}",
                 position,
                 value.length(),
-                CinnabarException.describe(CinnabarException.unwrap(why)));
+                CinnabarException.describe(why));
         requireNonNull(outlet).abort();
     }
 }

@@ -14,6 +14,7 @@ import dev.cinnabar.gateway.json.ClientJson;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** What a node says of itself to operators, load balancers and Prometheus. */
 final class MonitorEndpoints {
@@ -36,12 +37,15 @@ final class MonitorEndpoints {
         return completedFuture(head == null ? response : response.at(head.database(), head.index()));
     }
 
-    CompletableFuture<Response> health() {
+    static CompletableFuture<Response> health() {
         return completedFuture(Response.json(Answers.affirm("alive")));
     }
 
     CompletableFuture<Response> readiness() {
-        String notReady = node.status().notReady();
+        return readiness(node.status().notReady());
+    }
+
+    static CompletableFuture<Response> readiness(@Nullable String notReady) {
         return completedFuture(
                 notReady == null
                         ? Response.json(Answers.affirm("ready"))
@@ -62,7 +66,7 @@ final class MonitorEndpoints {
         return CompletableFuture.supplyAsync(
                 () -> {
                     byte[] text = prometheusText.get().getBytes(UTF_8);
-                    return Response.of(HttpResponseStatus.OK, PROMETHEUS_TYPE, text, 0, text.length);
+                    return Response.of(HttpResponseStatus.OK, PROMETHEUS_TYPE, text);
                 },
                 Workers.POOL);
     }

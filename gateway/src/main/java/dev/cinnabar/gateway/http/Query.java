@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A request's query parameters, all of them known to its route and each given once. */
 public final class Query {
-    static final Query EMPTY = new Query(Map.of());
+    public static final Query EMPTY = new Query(Map.of());
     private static final Pattern DIGITS = Pattern.compile("[0-9]{1,19}");
 
     private final Map<String, byte[]> values;

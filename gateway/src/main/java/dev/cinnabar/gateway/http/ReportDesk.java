@@ -11,7 +11,6 @@ import dev.cinnabar.core.report.Reports;
 import dev.cinnabar.core.report.Ticket;
 import dev.cinnabar.gateway.json.Answers;
 import io.netty.handler.codec.http.HttpMethod;
-import io.netty.handler.codec.http.HttpResponseStatus;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -107,7 +106,7 @@ final class ReportDesk implements Reports {
     private synchronized Response first(long after) {
         Map.Entry<Long, Waiting> next = waiting.higherEntry(after);
         byte[] body = next == null ? new byte[0] : next.getValue().ticket().encode();
-        return Response.of(HttpResponseStatus.OK, "application/octet-stream", body, 0, body.length);
+        return Response.binary(body);
     }
 
     /** The body is the report; or with {@code error}, why there is none. */

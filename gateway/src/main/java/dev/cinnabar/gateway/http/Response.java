@@ -11,7 +11,6 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -19,6 +18,9 @@ import org.slf4j.LoggerFactory;
 
 /** What an endpoint answers. A client's text gets into a header only through {@link #headerText}. */
 public final class Response {
+    /** Whatever such a body holds, a browser does not run it. */
+    static final String BINARY = "application/octet-stream";
+
     private static final Logger LOG = LoggerFactory.getLogger(Response.class);
     private static final String JSON = "application/json";
     private static final Pattern NOT_IN_HEADER = Pattern.compile("[^ -~]|[\"\\\\]");
@@ -46,17 +48,23 @@ public final class Response {
         this.content = content;
     }
 
-    public static Response of(HttpResponseStatus status, String type, byte[] bytes, int offset, int length) {
-        // A part is copied, so that it does not keep the whole alive while it waits.
-        byte[] part = length == bytes.length ? bytes : Arrays.copyOfRange(bytes, offset, offset + length);
-        return new Response(status, length, out -> out.write(part)).typed(type);
+    public static Response of(HttpResponseStatus status, String type, byte[] body) {
+        return later(status, type, body.length, out -> out.write(body));
     }
 
     /** Of what remains in buffers on the heap. */
     static Response of(HttpResponseStatus status, String type, List<ByteBuffer> buffers) {
         if (buffers.size() == 1) {
             ByteBuffer only = buffers.get(0);
-            return of(status, type, only.array(), only.arrayOffset() + only.position(), only.remaining());
+            byte[] whole = only.array();
+            int start = only.arrayOffset() + only.position();
+            // A part is copied, so that it does not keep the whole alive while it waits.
+            return of(
+                    status,
+                    type,
+                    only.remaining() == whole.length
+                            ? whole
+                            : Arrays.copyOfRange(whole, start, start + only.remaining()));
         }
         return later(
                 status, type, buffers.stream().mapToLong(ByteBuffer::remaining).sum(), out -> {
@@ -65,12 +73,16 @@ public final class Response {
                 });
     }
 
+    static Response binary(byte[] body) {
+        return of(HttpResponseStatus.OK, BINARY, body);
+    }
+
     static Response json(byte[] json) {
         return json(HttpResponseStatus.OK, json);
     }
 
     static Response json(HttpResponseStatus status, byte[] json) {
-        return of(status, JSON, json, 0, json.length);
+        return of(status, JSON, json);
     }
 
     /** A body that is written later, off the event loop if it is large. Not for HEAD, which needs the true length. */
@@ -98,9 +110,14 @@ public final class Response {
         return error(HttpResponseStatus.NOT_FOUND, "not_found", message);
     }
 
+    /** {@code allowed} lists the methods that the path does take. */
+    static Response notAllowed(String allowed, String message) {
+        return error(HttpResponseStatus.METHOD_NOT_ALLOWED, "method_not_allowed", message)
+                .header("Allow", allowed);
+    }
+
     static Response error(HttpResponseStatus status, String code, String message) {
-        byte[] json = Answers.error(code, message);
-        return of(status, JSON, json, 0, json.length);
+        return json(status, Answers.error(code, message));
     }
 
     static Response error(ErrorCode code, String message) {
@@ -124,7 +141,7 @@ public final class Response {
                 HttpResponseStatus.SERVICE_UNAVAILABLE;
         };
         String message = CinnabarException.describe(why);
-        Response response = wording.error(status, code.name().toLowerCase(Locale.ROOT), message);
+        Response response = wording.error(status, code.label(), message);
         if (code == ErrorCode.UNAUTHORIZED) {
             // The reason is also in the header (RFC 6750), because some clients never show the body of a 401.
             return response.header(

@@ -135,14 +135,13 @@ final class RevertEndpoint {
                                 .toList();
                         return writes.write(revert.transaction(values).by(request.author(), idempotencyKey));
                     })
-                    .exceptionallyCompose(failure -> failedFuture(reworded(CinnabarException.unwrap(failure))));
+                    .exceptionallyCompose(failure -> failedFuture(reworded(failure)));
         }
 
         /** The root's advice on a failed condition is for a caller who wrote the conditions. */
         private Throwable reworded(Throwable failure) {
-            if (!(failure instanceof CinnabarException refusal) || refusal.code() != ErrorCode.CONDITION_FAILED)
-                return failure;
-            return overtaken(CinnabarException.describe(refusal).replaceFirst("(?s)(.*) but must .*", "$1"));
+            if (!CinnabarException.hasCode(failure, ErrorCode.CONDITION_FAILED)) return failure;
+            return overtaken(CinnabarException.describe(failure).replaceFirst("(?s)(.*) but must .*", "$1"));
         }
 
         private CinnabarException overtaken(String what) {

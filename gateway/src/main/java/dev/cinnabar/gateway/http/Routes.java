@@ -17,7 +17,6 @@ import dev.cinnabar.core.node.Node;
 import dev.cinnabar.gateway.clients.Clients;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.handler.codec.http.HttpMethod;
-import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -44,7 +43,7 @@ final class Routes implements Dialect {
         for (HttpMethod method : List.of(GET, HEAD)) {
             add(new Route(method, Route.KEY_PATH, READ, ReadEndpoints.PARAMETERS, 0, reads::value));
             add(new Route(method, "/v1/status", MONITOR, List.of(), 0, request -> monitor.status()));
-            add(new Route(method, "/healthz", Route.Access.PROBE, List.of(), 0, request -> monitor.health()));
+            add(new Route(method, "/healthz", Route.Access.PROBE, List.of(), 0, request -> MonitorEndpoints.health()));
             add(new Route(method, "/readyz", Route.Access.PROBE, List.of(), 0, request -> monitor.readiness()));
             add(new Route(method, "/metrics", MONITOR, List.of(), 0, request -> monitor.metrics()));
         }
@@ -78,16 +77,6 @@ final class Routes implements Dialect {
     }
 
     @Override
-    public String protocol() {
-        return "http";
-    }
-
-    @Override
-    public Query query(Target target, Route route) {
-        return Query.parse(target.query(), route);
-    }
-
-    @Override
     public @Nullable Route find(HttpMethod method, String path) {
         for (Route route : at(path)) {
             if (route.method().equals(method)) return route;
@@ -110,8 +99,7 @@ final class Routes implements Dialect {
         String message = write && node.writes().isEmpty()
                 ? "this node is a " + node.status().role().label() + " and only serves reads; send writes to a root"
                 : Text.quote(method.name()) + " is not allowed here; use " + allowed;
-        return Response.error(HttpResponseStatus.METHOD_NOT_ALLOWED, "method_not_allowed", message)
-                .header("Allow", allowed);
+        return Response.notAllowed(allowed, message);
     }
 
     /** The failure of a read that was let in says where the node stands. */

@@ -62,12 +62,12 @@ final class WriteEndpoints {
         return signed(request, expiry == null ? write : write.expiring(Map.of(key, expiry)));
     }
 
-    CompletableFuture<Response> delete(Request request) {
+    private CompletableFuture<Response> delete(Request request) {
         Key key = request.target().key();
         return write(request, new WriteRequest(EntityTags.conditions(request, key), List.of(new Op.Delete(key))));
     }
 
-    CompletableFuture<Response> transaction(Request request) {
+    private CompletableFuture<Response> transaction(Request request) {
         EntityTags.requireNoConditions(request);
         WriteRequest write = Requests.transaction(request.body().stream());
         long parts = (long) write.conditions().size() + write.ops().size();

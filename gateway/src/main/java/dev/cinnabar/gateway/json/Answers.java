@@ -7,6 +7,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteFeature;
 import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.admin.Backups;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.core.read.Item;
 import dev.cinnabar.core.read.Page;
@@ -55,6 +56,15 @@ public final class Answers {
 
     public static byte[] affirm(String field) {
         return bytes(json -> json.writeBooleanField(field, true));
+    }
+
+    public static byte[] lease(Backups.Lease lease) {
+        return bytes(json -> {
+            json.writeStringField("lease", lease.id());
+            json.writeStringField("database", lease.head().database().toString());
+            json.writeNumberField("index", lease.head().index());
+            json.writeNumberField("keys", lease.head().keys());
+        });
     }
 
     public static long expectedBytes(ReadResult result) {
@@ -182,8 +192,11 @@ public final class Answers {
     }
 
     static void deadlineField(JsonGenerator json, long deadlineMillis) throws IOException {
-        if (deadlineMillis == Entry.NO_DEADLINE) return;
-        json.writeStringField("expires_at", Instant.ofEpochMilli(deadlineMillis).toString());
+        if (deadlineMillis != Entry.NO_DEADLINE) timeField(json, "expires_at", deadlineMillis);
+    }
+
+    static void timeField(JsonGenerator json, String name, long millis) throws IOException {
+        json.writeStringField(name, Instant.ofEpochMilli(millis).toString());
     }
 
     /** Closing it leaves {@code out} open. */

@@ -20,8 +20,7 @@ public final class ClientJson {
     }
 
     public static void write(Clients.Report report, OutputStream out) throws IOException {
-        try (JsonGenerator json = Answers.generator(out)) {
-            json.writeStartObject();
+        Answers.object(out, json -> {
             json.writeArrayFieldStart("clients");
             for (Clients.Row row : report.rows()) {
                 json.writeStartObject();
@@ -31,9 +30,7 @@ public final class ClientJson {
             }
             json.writeEndArray();
             json.writeNumberField("unlisted_connections", report.unlistedConnections());
-            json.writeEndObject();
-            json.writeRaw('\n');
-        }
+        });
     }
 
     private static void fields(Client client, JsonGenerator json) throws IOException {

@@ -8,7 +8,6 @@ import dev.cinnabar.core.log.Op;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.util.Locale;
 
 /** Gathers the text of a watch: events, and what its caller puts between them. */
 public final class EventJson {
@@ -40,7 +39,7 @@ public final class EventJson {
 
     /** An error's object, and a line feed. */
     public EventJson error(CinnabarException why) {
-        out.writeBytes(Answers.error(why.code().name().toLowerCase(Locale.ROOT), CinnabarException.describe(why)));
+        out.writeBytes(Answers.error(why.code().label(), CinnabarException.describe(why)));
         return this;
     }
 

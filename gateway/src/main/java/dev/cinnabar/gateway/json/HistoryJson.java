@@ -9,7 +9,6 @@ import dev.cinnabar.core.write.Revert;
 import dev.cinnabar.core.write.WriteResult;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** Writes histories, diffs and reverts. */
@@ -34,8 +33,7 @@ public final class HistoryJson {
                 json.writeStartObject();
                 json.writeNumberField("version", item.version());
                 json.writeStringField("op", item.entry() == null ? "delete" : "put");
-                json.writeStringField(
-                        "time", Instant.ofEpochMilli(item.timeMillis()).toString());
+                Answers.timeField(json, "time", item.timeMillis());
                 json.writeStringField("producer", item.producer());
                 if (item.entry() != null) contents(json, item.entry(), item.value());
                 json.writeEndObject();

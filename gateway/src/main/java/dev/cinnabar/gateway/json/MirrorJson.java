@@ -1,7 +1,6 @@
 package dev.cinnabar.gateway.json;
 
 import dev.cinnabar.core.admin.Mirroring;
-import java.time.Instant;
 
 /** Mirroring, in answers. */
 public final class MirrorJson {
@@ -18,9 +17,7 @@ public final class MirrorJson {
             json.writeNumberField("index", promotion.index());
             json.writeBooleanField("changed", promotion.changed());
             json.writeBooleanField("confirmed", promotion.confirmed());
-            if (promotion.asOfMillis() != 0)
-                json.writeStringField(
-                        "as_of", Instant.ofEpochMilli(promotion.asOfMillis()).toString());
+            if (promotion.asOfMillis() != 0) Answers.timeField(json, "as_of", promotion.asOfMillis());
         });
     }
 }

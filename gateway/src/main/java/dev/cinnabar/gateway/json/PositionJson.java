@@ -4,7 +4,6 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import dev.cinnabar.core.admin.Positions;
 import dev.cinnabar.core.write.PositionMove;
 import java.io.IOException;
-import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 
@@ -46,7 +45,6 @@ public final class PositionJson {
         json.writeStringField("name", held.name());
         json.writeStringField("position", held.text());
         json.writeStringField("owner", held.owner());
-        json.writeStringField(
-                "moved_at", Instant.ofEpochMilli(held.movedMillis()).toString());
+        Answers.timeField(json, "moved_at", held.movedMillis());
     }
 }

@@ -6,7 +6,6 @@ import dev.cinnabar.core.fleet.RingSummary;
 import dev.cinnabar.core.fleet.Sighting;
 import dev.cinnabar.core.rollout.RolloutState;
 import java.io.IOException;
-import java.time.Instant;
 import java.util.List;
 
 /** The rollout, in answers. */
@@ -38,8 +37,7 @@ public final class RolloutJson {
         RolloutState.Hold hold = state.hold();
         json.writeBooleanField("held", hold != null);
         if (hold != null) {
-            json.writeStringField(
-                    "held_since", Instant.ofEpochMilli(hold.sinceMillis()).toString());
+            Answers.timeField(json, "held_since", hold.sinceMillis());
             json.writeNumberField("held_at_index", hold.index());
             if (!hold.reason().isEmpty()) json.writeStringField("reason", hold.reason());
         }

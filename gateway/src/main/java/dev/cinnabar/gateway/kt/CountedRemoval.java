@@ -1,5 +1,6 @@
 package dev.cinnabar.gateway.kt;
 
+import static dev.cinnabar.core.CinnabarException.hasCode;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.cinnabar.core.CinnabarException;
@@ -43,10 +44,6 @@ final class CountedRemoval {
     CompletableFuture<Removed> remove(List<Key> keys, Author author) {
         if (keys.size() > 1) return attempt(keys, author, 1);
         return delete(List.of(), keys, author).thenApply(result -> new Removed(result, result.changed() ? 1 : 0));
-    }
-
-    static boolean hasCode(Throwable failure, ErrorCode code) {
-        return CinnabarException.unwrap(failure) instanceof CinnabarException known && known.code() == code;
     }
 
     private CompletableFuture<Removed> attempt(List<Key> keys, Author author, int attempt) {

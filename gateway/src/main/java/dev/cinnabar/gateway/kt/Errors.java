@@ -43,7 +43,7 @@ final class Errors {
 
     static Response rest(HttpResponseStatus status, String message) {
         byte[] line = (ownWords(message) + "\n").getBytes(UTF_8);
-        return explained(Response.of(status, "text/plain; charset=utf-8", line, 0, line.length), message);
+        return explained(Response.of(status, "text/plain; charset=utf-8", line), message);
     }
 
     /** A REST answer without a body. */

@@ -17,8 +17,10 @@ import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.gateway.http.Dialect;
+import dev.cinnabar.gateway.http.Query;
 import dev.cinnabar.gateway.http.Response;
 import dev.cinnabar.gateway.http.Route;
+import dev.cinnabar.gateway.http.Target;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.HashMap;
 import java.util.List;
@@ -47,12 +49,12 @@ public final class KyotoTycoon implements Dialect {
     public KyotoTycoon(Node node, String version) {
         this.node = node;
         var reads = new ReadCalls(node.reads());
-        var reports = new Reports(node, version);
+        var status = new StatusCalls(node, version);
         add(GET, REST, READ, 0, reads::restGet);
         add(HEAD, REST, READ, 0, reads::restGet);
         procedure("void", PROBE, SHORT_CALL_BYTES_MAX, call -> completedFuture(new Columns().response()));
-        procedure("status", MONITOR, SHORT_CALL_BYTES_MAX, call -> completedFuture(reports.status()));
-        procedure("report", MONITOR, SHORT_CALL_BYTES_MAX, call -> completedFuture(reports.report()));
+        procedure("status", MONITOR, SHORT_CALL_BYTES_MAX, call -> completedFuture(status.status()));
+        procedure("report", MONITOR, SHORT_CALL_BYTES_MAX, call -> completedFuture(status.report()));
         procedure("get", READ, SHORT_CALL_BYTES_MAX, reads::get);
         procedure("check", READ, SHORT_CALL_BYTES_MAX, reads::check);
         procedure("get_bulk", READ, LONG_CALL_BYTES_MAX, reads::getBulk);
@@ -70,6 +72,12 @@ public final class KyotoTycoon implements Dialect {
     @Override
     public String protocol() {
         return "kt";
+    }
+
+    /** Parameters may also be in the body, so a {@link Call} reads them all. */
+    @Override
+    public Query query(Target target, Route route) {
+        return Query.EMPTY;
     }
 
     @Override

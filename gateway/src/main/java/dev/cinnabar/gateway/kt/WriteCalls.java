@@ -3,6 +3,7 @@ package dev.cinnabar.gateway.kt;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
@@ -53,7 +54,7 @@ final class WriteCalls {
     private static CompletableFuture<Response> restAnswer(Request request, CompletableFuture<WriteResult> written) {
         return written.thenApply(result -> after(result, Response.empty(HttpResponseStatus.CREATED)))
                 .exceptionallyCompose(failure -> {
-                    if (!CountedRemoval.hasCode(failure, ErrorCode.CONDITION_FAILED)) return failedFuture(failure);
+                    if (!CinnabarException.hasCode(failure, ErrorCode.CONDITION_FAILED)) return failedFuture(failure);
                     boolean adding = "add".equalsIgnoreCase(request.header(MODE_HEADER));
                     return completedFuture(
                             Errors.bare(Errors.INCONSISTENT, adding ? Errors.DUPLICATE_RECORD : Errors.NO_RECORD));

@@ -13,7 +13,7 @@ import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 
 /** The node's status, in those of Kyoto Tycoon's fields that have a meaning here. */
-final class Reports {
+final class StatusCalls {
     /** No one file is the database, but clients fail to parse a report that lacks its size. */
     private static final long FILE_BYTES = 0;
 
@@ -21,7 +21,7 @@ final class Reports {
     private final String version;
     private final long startNanos = System.nanoTime();
 
-    Reports(Node node, String version) {
+    StatusCalls(Node node, String version) {
         this.node = node;
         this.version = version;
     }
