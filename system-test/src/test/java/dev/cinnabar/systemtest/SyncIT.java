@@ -2,10 +2,10 @@ package dev.cinnabar.systemtest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cinnabar.systemtest.embedded.Wire;
-import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.core.Role;
+import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.store.files.DurableFiles;
+import dev.cinnabar.systemtest.embedded.Wire;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
