@@ -17,6 +17,7 @@ public final class CinnabarException extends RuntimeException {
 
     private final ErrorCode code;
     private Duration retryAfter = Duration.ofSeconds(1);
+    private @Nullable String finding;
 
     public CinnabarException(ErrorCode code, String message) {
         this(code, message, null);
@@ -31,6 +32,19 @@ public final class CinnabarException extends RuntimeException {
         var refusal = new CinnabarException(ErrorCode.OVER_QUOTA, message);
         refusal.retryAfter = retryAfter;
         return refusal;
+    }
+
+    /** Damage that a read has met, with the advice for its reader. */
+    public static CinnabarException damaged(String finding) {
+        var failure =
+                new CinnabarException(ErrorCode.DAMAGED, finding + "; use another node, and see this one's /v1/status");
+        failure.finding = finding;
+        return failure;
+    }
+
+    /** The message without its advice for a reader, which does not suit work on a stopped node. */
+    public String finding() {
+        return finding != null ? finding : describe(this);
     }
 
     /** How long to wait before a retry, if the code makes one safe. */

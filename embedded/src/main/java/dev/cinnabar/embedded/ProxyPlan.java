@@ -5,6 +5,7 @@ import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.proxy.ProxyNode;
 import dev.cinnabar.proxy.cache.CacheSettings;
+import dev.cinnabar.replication.HostName;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.Parts;
 import dev.cinnabar.replication.ReplicationSettings;
@@ -17,8 +18,6 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
 import io.netty.util.internal.PlatformDependent;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -102,13 +101,9 @@ final class ProxyPlan {
         return own;
     }
 
-    /** The kernel is asked first, because Java's own way needs DNS, which may be waiting for this proxy. */
     private static String hostName() {
         try {
-            Path kernel = Path.of("/proc/sys/kernel/hostname");
-            return Files.exists(kernel)
-                    ? Files.readAllLines(kernel).get(0)
-                    : InetAddress.getLocalHost().getHostName();
+            return HostName.find();
         } catch (IOException e) {
             throw new IllegalStateException("cannot find this machine's host name; give the proxy a name", e);
         }

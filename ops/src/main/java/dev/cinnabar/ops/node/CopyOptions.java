@@ -38,9 +38,9 @@ final class CopyOptions {
     @Nullable
     DatabaseId adopted;
 
-    /** Fails now if the lock cannot be used, and not at the first copy. */
+    /** Fails if the lock cannot be used, before a node has taken its addresses or opened its data. */
     CopySettings settings() {
-        if (lock != null) new Turn(lock).leave();
+        if (lock != null) Turn.requireUsable(lock);
         return new CopySettings(bytesPerSecond, lock);
     }
 }

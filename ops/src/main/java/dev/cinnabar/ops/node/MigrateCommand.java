@@ -5,13 +5,13 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.ops.config.Values;
-import dev.cinnabar.ops.text.FileTrouble;
 import dev.cinnabar.ops.text.Summary;
 import dev.cinnabar.ops.text.Terminal;
 import dev.cinnabar.store.Migration;
 import dev.cinnabar.store.engine.EngineKind;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.files.DiskSpace;
+import dev.cinnabar.store.files.FileTrouble;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -84,8 +84,7 @@ public final class MigrateCommand implements Runnable {
             String remedy = e.code() == ErrorCode.DAMAGED
                     ? "; to replace a damaged state, use `cinnabar bootstrap --engine` on an empty directory"
                     : "";
-            throw refused(CinnabarException.describe(e).replaceFirst("; use another node.*", "")
-                    + ". The old state is still in place" + remedy);
+            throw refused(e.finding() + ". The old state is still in place" + remedy);
         }
     }
 

@@ -12,6 +12,7 @@ import dev.cinnabar.ops.server.Lifetime;
 import dev.cinnabar.ops.server.Secrets;
 import dev.cinnabar.ops.server.Server;
 import dev.cinnabar.ops.text.Terminal;
+import dev.cinnabar.replication.HostName;
 import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.ReplicationSettings;
 import dev.cinnabar.replication.copy.CopySettings;
@@ -20,8 +21,6 @@ import dev.cinnabar.replication.net.Tenure;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.store.engine.NativeLibraries;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.EnumMap;
@@ -199,13 +198,9 @@ abstract class NodeCommand implements Runnable {
         }
     }
 
-    /** The kernel is asked first, because Java's own way needs DNS, which may be waiting for this node. */
     private String hostName() {
         try {
-            Path kernel = Path.of("/proc/sys/kernel/hostname");
-            return Files.exists(kernel)
-                    ? Files.readAllLines(kernel).get(0)
-                    : InetAddress.getLocalHost().getHostName();
+            return HostName.find();
         } catch (IOException e) {
             throw process.wrongUsage("cannot find this machine's host name; give the node a --name");
         }

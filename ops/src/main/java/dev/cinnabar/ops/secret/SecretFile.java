@@ -2,9 +2,9 @@ package dev.cinnabar.ops.secret;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.ops.text.FileTrouble;
 import dev.cinnabar.ops.text.RawText;
 import dev.cinnabar.ops.text.TextLines;
+import dev.cinnabar.store.files.FileTrouble;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.store.files.FileTrouble;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;

@@ -7,7 +7,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.ops.text.FileTrouble;
+import dev.cinnabar.store.files.FileTrouble;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.Channels;

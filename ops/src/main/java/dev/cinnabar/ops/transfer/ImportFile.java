@@ -2,8 +2,8 @@ package dev.cinnabar.ops.transfer;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.ops.text.FileTrouble;
 import dev.cinnabar.ops.text.TextReader;
+import dev.cinnabar.store.files.FileTrouble;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.function.Consumer;

@@ -2,11 +2,11 @@ package dev.cinnabar.replication.copy;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.store.files.FileTrouble;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -34,11 +34,16 @@ public final class Turn {
 
     /** Fails with {@code CANNOT_START} now, and not at the first copy, if the file cannot be used. */
     public Turn(Path file) {
+        requireUsable(file);
         this.file = file;
+    }
+
+    /** Not for a process that has its place, whose locks would go as the file is closed. */
+    public static void requireUsable(Path file) {
         try {
-            open().close();
+            open(file).close();
         } catch (IOException e) {
-            throw unusable(ErrorCode.CANNOT_START, e);
+            throw unusable(file, ErrorCode.CANNOT_START, e);
         }
     }
 
@@ -46,7 +51,7 @@ public final class Turn {
     public boolean hasCome() {
         if (come) return true;
         try {
-            if (channel == null) channel = open();
+            if (channel == null) channel = open(file);
             if (ticket < 0) ticket = takeTicket(channel);
             if (ticket < 0) return false;
             try (FileLock earlier = channel.tryLock(TICKETS, ticket, true)) {
@@ -55,7 +60,7 @@ public final class Turn {
             return come;
         } catch (IOException e) {
             leave();
-            throw unusable(ErrorCode.UNAVAILABLE, e);
+            throw unusable(file, ErrorCode.UNAVAILABLE, e);
         }
     }
 
@@ -68,7 +73,7 @@ public final class Turn {
         try {
             if (open != null) open.close();
         } catch (IOException e) {
-            throw unusable(ErrorCode.UNAVAILABLE, e);
+            throw unusable(file, ErrorCode.UNAVAILABLE, e);
         }
     }
 
@@ -90,21 +95,18 @@ public final class Turn {
         }
     }
 
-    private FileChannel open() throws IOException {
+    private static FileChannel open(Path file) throws IOException {
         if (file.toFile().isFile() && Files.size(file) > Long.BYTES) throw new IOException("it holds something else");
         return FileChannel.open(file, StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE);
     }
 
-    private CinnabarException unusable(ErrorCode code, IOException cause) {
+    private static CinnabarException unusable(Path file, ErrorCode code, IOException cause) {
+        // The file itself would have been created.
+        String why = cause instanceof NoSuchFileException ? "its directory does not exist" : FileTrouble.reason(cause);
         return new CinnabarException(
                 code,
-                "cannot use %s (%s); name an empty or new file that every instance may write"
-                        .formatted(this, reasonOf(cause)),
+                "cannot use --bootstrap-lock %s (%s); name an empty or new file that every instance may write"
+                        .formatted(file, why),
                 cause);
-    }
-
-    private static String reasonOf(IOException failure) {
-        if (failure instanceof NoSuchFileException) return "its directory does not exist";
-        return failure instanceof AccessDeniedException ? "permission denied" : CinnabarException.describe(failure);
     }
 }

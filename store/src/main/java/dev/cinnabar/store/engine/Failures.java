@@ -11,7 +11,7 @@ record Failures(Path directory, Consumer<String> onDamage) {
     CinnabarException damage(String action, @Nullable String why) {
         String what = "cannot %s %s (%s): it is damaged".formatted(action, directory, why);
         onDamage.accept(what);
-        return new CinnabarException(ErrorCode.DAMAGED, what + "; use another node, and see this one's /v1/status");
+        return CinnabarException.damaged(what);
     }
 
     CinnabarException trouble(String action, Exception cause) {

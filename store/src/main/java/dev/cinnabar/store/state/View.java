@@ -152,7 +152,7 @@ public final class View implements AutoCloseable {
     private CinnabarException damaged(ValueRef ref) {
         String what = "the stored value of %s is missing or damaged".formatted(ref);
         generation.condemn(new Damage(what, false));
-        return new CinnabarException(ErrorCode.DAMAGED, what + "; use another node, and see this one's /v1/status");
+        return CinnabarException.damaged(what);
     }
 
     /**

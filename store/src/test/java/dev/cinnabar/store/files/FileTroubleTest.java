@@ -1,4 +1,4 @@
-package dev.cinnabar.ops.text;
+package dev.cinnabar.store.files;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchIOException;
