@@ -94,7 +94,12 @@ public final class ByteReader {
     }
 
     public String text() {
-        return new String(raw(varInt(TEXT_BYTES_MAX)), UTF_8);
+        byte[] encoded = raw(varInt(TEXT_BYTES_MAX));
+        String text = new String(encoded, UTF_8);
+        // A byte that was replaced would be passed on as three, and the next reader might find the text too long.
+        if (text.indexOf('\ufffd') >= 0 && !Arrays.equals(text.getBytes(UTF_8), encoded))
+            throw damaged("a text is not UTF-8");
+        return text;
     }
 
     public <T> List<T> list(int countMax, Function<ByteReader, T> reader) {

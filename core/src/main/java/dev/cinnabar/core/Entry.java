@@ -59,8 +59,9 @@ public record Entry(
         long deadlineMillis = (present & HAS_DEADLINE) == 0 ? NO_DEADLINE : in.varLong();
         long fingerprint = in.i64();
         if ((present & HAS_LIST) == 0) return new Entry(version, length, flags, deadlineMillis, fingerprint);
-        return new Entry(
-                version, length, flags, deadlineMillis, fingerprint, in.varInt(Limits.INLINE_BYTES_MAX), in.i64());
+        int listBytes = in.varInt(Limits.INLINE_BYTES_MAX);
+        if (listBytes == 0) throw in.damaged("a list of chunks is empty");
+        return new Entry(version, length, flags, deadlineMillis, fingerprint, listBytes, in.i64());
     }
 
     public byte[] encode() {

@@ -71,6 +71,7 @@ final class Totals {
         totals.lastStamp = in.varLong();
         int count = in.varInt(Shard.LOGICAL);
         int number = in.varInt(Shard.LOGICAL);
+        if (count != 0 && (!Shard.isValidCount(count) || number >= count)) throw in.damaged("it names no shard");
         totals.shelvedBy = count == 0 ? null : new Shard(number, count);
         for (OfShelf shelf : totals.shelves.values()) {
             shelf.add(in.varLong(), in.varLong());

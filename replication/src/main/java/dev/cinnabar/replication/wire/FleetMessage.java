@@ -113,8 +113,10 @@ public sealed interface FleetMessage extends Message {
 
         public static Found read(ByteReader in) {
             var counts = new EnumMap<Verdict, Long>(Verdict.class);
-            for (int left = in.varInt(VERDICTS_MAX); left > 0; left--)
-                counts.merge(verdict(in), in.varLong(), Long::sum);
+            for (int left = in.varInt(VERDICTS_MAX); left > 0; left--) {
+                if (counts.merge(verdict(in), in.varLong(), Long::sum) < 0)
+                    throw in.damaged("it counts too many nodes");
+            }
             var named = new ArrayList<>(in.list(Findings.NAMED_MAX, Found::sighting));
             if (in.remaining() > 0) named.replaceAll(node -> node.vitals() == null ? node : node.in(ring(in)));
             return new Found(new Findings(0, counts, named));

@@ -26,13 +26,11 @@ public record Identity(long nodeId, Role role, String name, Address.@Nullable Tc
     static Identity read(ByteReader in) {
         long nodeId = in.i64();
         Role role = Role.ofLabel(in.text()).orElseThrow(() -> in.damaged("it names no role"));
-        String name = in.text();
-        String peer = in.text();
         return new Identity(
                 nodeId,
                 role,
-                name,
-                peer.isEmpty() ? null : Address.Tcp.parse(peer),
+                in.text(),
+                Address.Tcp.readOrNull(in),
                 in.text(),
                 Math.max(1, in.varInt(Integer.MAX_VALUE)));
     }

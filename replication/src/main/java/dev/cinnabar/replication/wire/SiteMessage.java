@@ -31,7 +31,7 @@ public sealed interface SiteMessage extends Message {
         }
 
         static Relay read(ByteReader in) {
-            return new Relay(in.i64(), Address.Tcp.parse(in.text()));
+            return new Relay(in.i64(), Address.Tcp.read(in));
         }
     }
 

@@ -9,6 +9,8 @@ import dev.cinnabar.core.admin.Lineup;
 import dev.cinnabar.root.transport.Kind;
 import dev.cinnabar.root.transport.Packet;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,7 +40,8 @@ record Change(Action action, Address.@Nullable Tcp member) {
 
     static Change decode(Packet call) {
         var in = new ByteReader(call.body(), "a change of members");
-        return new Change(Action.valueOf(in.text()), addressOrNull(in));
+        Action action = named(in.text(), Action.values()).orElseThrow(() -> in.damaged("its action is unknown"));
+        return new Change(action, Address.Tcp.readOrNull(in));
     }
 
     static Packet reply(Lineup lineup) {
@@ -59,16 +62,14 @@ record Change(Action action, Address.@Nullable Tcp member) {
     /** Fails as the leader did. */
     static Lineup result(Packet reply) {
         var in = new ByteReader(reply.body(), "the leader's answer");
-        if (in.bool()) throw new CinnabarException(ErrorCode.valueOf(in.text()), in.text());
-        return new Lineup(address(in), in.list(Muster.MEMBERS_MAX, Change::address), addressOrNull(in));
+        if (in.bool())
+            throw new CinnabarException(
+                    named(in.text(), ErrorCode.values()).orElse(ErrorCode.OUTCOME_UNKNOWN), in.text());
+        return new Lineup(
+                Address.Tcp.read(in), in.list(Muster.MEMBERS_MAX, Address.Tcp::read), Address.Tcp.readOrNull(in));
     }
 
-    private static Address.Tcp address(ByteReader in) {
-        return Address.Tcp.parse(in.text());
-    }
-
-    private static Address.@Nullable Tcp addressOrNull(ByteReader in) {
-        String text = in.text();
-        return text.isEmpty() ? null : Address.Tcp.parse(text);
+    private static <E extends Enum<E>> Optional<E> named(String name, E[] known) {
+        return Stream.of(known).filter(each -> each.name().equals(name)).findAny();
     }
 }

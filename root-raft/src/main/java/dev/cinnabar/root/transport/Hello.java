@@ -25,10 +25,9 @@ record Hello(Address.Tcp from, Address.Tcp to, List<Address.Tcp> members, String
     static Hello decode(byte[] body) {
         var in = new ByteReader(body, "a Raft greeting");
         return new Hello(
-                address(in), address(in), in.list(MEMBERS_MAX, Hello::address), in.remaining() == 0 ? "" : in.text());
-    }
-
-    private static Address.Tcp address(ByteReader in) {
-        return Address.Tcp.parse(in.text());
+                Address.Tcp.read(in),
+                Address.Tcp.read(in),
+                in.list(MEMBERS_MAX, Address.Tcp::read),
+                in.remaining() == 0 ? "" : in.text());
     }
 }
