@@ -22,7 +22,7 @@ record HoldsFile(Path path) {
 
     Contents read() {
         try {
-            return Facts.read(path).map(HoldsFile::decode).orElse(Contents.NONE);
+            return Facts.read(path, HoldsFile::decode).orElse(Contents.NONE);
         } catch (IOException e) {
             throw failure("read", e);
         }

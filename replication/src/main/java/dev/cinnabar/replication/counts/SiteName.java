@@ -31,9 +31,7 @@ final class SiteName {
         try {
             name = chosen != null
                     ? chosen
-                    : Facts.read(file)
-                            .map(facts -> facts.get(FACT))
-                            .map(stored -> URLDecoder.decode(stored, StandardCharsets.UTF_8))
+                    : Facts.read(file, facts -> URLDecoder.decode(Facts.required(facts, FACT), StandardCharsets.UTF_8))
                             .orElse(name);
         } catch (IOException | CinnabarException e) {
             LOG.warn("cannot read {}; this node is in the site {} until a relay names another", file, name);

@@ -39,7 +39,7 @@ record StopNote(Path directory) {
 
     private Optional<Long> read() throws IOException {
         try {
-            return Facts.read(file()).map(facts -> facts.get(MILLIS)).map(Long::valueOf);
+            return Facts.read(file(), facts -> Long.valueOf(Facts.required(facts, MILLIS)));
         } catch (CinnabarException damaged) {
             return Optional.empty();
         }

@@ -28,25 +28,29 @@ record RingFile(long ownMillis, String upstreams, Ring.Memory memory) {
     static RingFile read(Path data) {
         Path file = data.resolve(NAME);
         try {
-            Map<String, String> facts = Facts.read(file).orElse(Map.of());
-            var members = new HashMap<Long, Ring.Member>();
-            facts.forEach((name, value) -> {
-                if (!name.startsWith(MEMBER)) return;
-                String[] parts = value.split(" ", 2);
-                members.put(
-                        HexFormat.fromHexDigitsToLong(name.substring(MEMBER.length())),
-                        new Ring.Member(Long.parseLong(parts[0]), Address.Tcp.parse(parts[1])));
-            });
-            return new RingFile(
-                    Long.parseLong(facts.getOrDefault("delay", "0")),
-                    facts.getOrDefault("upstreams", ""),
-                    new Ring.Memory(Long.parseLong(facts.getOrDefault("inherited", "0")), members));
+            return Facts.read(file, RingFile::of).orElseGet(() -> of(Map.of()));
         } catch (IOException | CinnabarException e) {
             throw new CinnabarException(
                     ErrorCode.CANNOT_START,
                     "cannot read %s; remove it, and start the node while an upstream in its ring is up".formatted(file),
                     e);
         }
+    }
+
+    private static RingFile of(Map<String, String> facts) {
+        var members = new HashMap<Long, Ring.Member>();
+        facts.forEach((name, value) -> {
+            if (!name.startsWith(MEMBER)) return;
+            String[] parts = value.split(" ", 2);
+            if (parts.length < 2) throw new IllegalArgumentException(name + " has no address");
+            members.put(
+                    HexFormat.fromHexDigitsToLong(name.substring(MEMBER.length())),
+                    new Ring.Member(Long.parseLong(parts[0]), Address.Tcp.parse(parts[1])));
+        });
+        return new RingFile(
+                Long.parseLong(facts.getOrDefault("delay", "0")),
+                facts.getOrDefault("upstreams", ""),
+                new Ring.Memory(Long.parseLong(facts.getOrDefault("inherited", "0")), members));
     }
 
     static String describe(List<Address.Tcp> upstreams) {

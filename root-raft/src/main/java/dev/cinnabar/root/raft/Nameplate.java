@@ -1,7 +1,5 @@
 package dev.cinnabar.root.raft;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.cinnabar.core.Address;
 import dev.cinnabar.store.files.Facts;
 import java.io.IOException;
@@ -22,9 +20,9 @@ record Nameplate(Address.Tcp address, Address.@Nullable Tcp former) {
     private static final String NO_ADDRESS = "a group of one";
 
     static Optional<Nameplate> read(Path file) throws IOException {
-        return Facts.read(file).map(facts -> {
+        return Facts.read(file, facts -> {
             String former = facts.get(FORMER);
-            return new Nameplate(parse(requireNonNull(facts.get(CURRENT))), former == null ? null : parse(former));
+            return new Nameplate(parse(Facts.required(facts, CURRENT)), former == null ? null : parse(former));
         });
     }
 
@@ -50,6 +48,6 @@ record Nameplate(Address.Tcp address, Address.@Nullable Tcp former) {
     private static Address.Tcp parse(String described) {
         return described.equals(NO_ADDRESS)
                 ? Group.NO_ADDRESS
-                : Address.Tcp.parse(described.split(" ", 3)[1]);
+                : Address.Tcp.parse(described.replaceFirst("^--raft (\\S+).*", "$1"));
     }
 }

@@ -1,7 +1,5 @@
 package dev.cinnabar.root.raft;
 
-import static java.util.Objects.requireNonNull;
-
 import com.alipay.sofa.jraft.entity.PeerId;
 import com.alipay.sofa.jraft.option.RaftMetaStorageOptions;
 import com.alipay.sofa.jraft.storage.RaftMetaStorage;
@@ -21,6 +19,14 @@ final class VoteFile implements RaftMetaStorage {
     private static final String VOTE = "vote";
     private static final long NO_ROOM_BYTES = 1 << 20;
 
+    private record Ballot(long term, PeerId vote) {
+        static Ballot of(Map<String, String> facts) {
+            var vote = new PeerId();
+            if (!vote.parse(Facts.required(facts, VOTE))) throw new IllegalArgumentException("its vote is no address");
+            return new Ballot(Long.parseLong(Facts.required(facts, TERM)), vote);
+        }
+    }
+
     private final Path file;
     private final Predicate<PeerId> mayVoteFor;
     private final Consumer<Throwable> onFatal;
@@ -32,15 +38,14 @@ final class VoteFile implements RaftMetaStorage {
         this.mayVoteFor = mayVoteFor;
         this.file = file;
         this.onFatal = onFatal;
-        Map<String, String> facts;
         try {
-            facts = Facts.read(file).orElse(null);
+            Facts.read(file, Ballot::of).ifPresent(ballot -> {
+                term = ballot.term();
+                vote = ballot.vote();
+            });
         } catch (IOException e) {
             throw failure(e);
         }
-        if (facts == null) return;
-        term = Long.parseLong(requireNonNull(facts.get(TERM)));
-        vote = PeerId.parsePeer(facts.get(VOTE));
     }
 
     @Override

@@ -217,8 +217,10 @@ public final class DataDirectory implements AutoCloseable {
                     "its engine is %s, not %s; leave --engine out, or convert it with `cinnabar migrate`"
                             .formatted(label, wanted.label()));
         }
-        return new DataDirectory(
-                path, role, lock, HexFormat.fromHexDigitsToLong(requireNonNull(identity.get("node"))), engine);
+        long nodeId = Facts.read(
+                        path.resolve(IDENTITY), facts -> HexFormat.fromHexDigitsToLong(Facts.required(facts, "node")))
+                .orElseThrow();
+        return new DataDirectory(path, role, lock, nodeId, engine);
     }
 
     /** Sockets, configuration and logs may live beside the data, but another program's directories may not. */

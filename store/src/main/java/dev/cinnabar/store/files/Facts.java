@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.core.Text;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -13,6 +14,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.zip.CRC32C;
 
 /**
@@ -23,6 +25,7 @@ public final class Facts {
     private static final String FORMAT = "format=1";
     private static final String CHECKSUM = "checksum=";
     private static final int BYTES_MAX = 1 << 20;
+    private static final String REMEDY = "put back the original or give the node an empty data directory";
 
     private Facts() {}
 
@@ -56,13 +59,38 @@ public final class Facts {
         }
         String body = text.substring(0, text.lastIndexOf("\n" + CHECKSUM) + 1);
         if (!text.equals(body + lastLine(body))) {
-            throw new CinnabarException(
-                    ErrorCode.DAMAGED,
-                    file + " fails its checksum; put back the original or give the node an empty data directory");
+            throw new CinnabarException(ErrorCode.DAMAGED, file + " fails its checksum; " + REMEDY);
         }
+        if (!first.equals(FORMAT)) throw unreadable(file, "it does not begin with its format");
         var facts = new TreeMap<String, String>();
-        body.lines().skip(1).map(line -> line.split("=", 2)).forEach(pair -> facts.put(pair[0], pair[1]));
+        for (String line : body.lines().skip(1).toList()) {
+            String[] pair = line.split("=", 2);
+            if (pair.length < 2) throw unreadable(file, Text.quote(line) + " is not NAME=VALUE");
+            facts.put(pair[0], pair[1]);
+        }
         return Optional.of(facts);
+    }
+
+    /** Likewise, and a fact that {@code meaning} cannot parse is damage too. */
+    public static <T> Optional<T> read(Path file, Function<Map<String, String>, T> meaning) throws IOException {
+        Optional<Map<String, String>> facts = read(file);
+        try {
+            return facts.map(meaning);
+        } catch (IllegalArgumentException | CinnabarException e) {
+            throw unreadable(file, Text.quote(CinnabarException.describe(e)));
+        }
+    }
+
+    /** For use within a {@code meaning}. */
+    public static String required(Map<String, String> facts, String name) {
+        String value = facts.get(name);
+        if (value == null) throw new IllegalArgumentException("it has no " + name);
+        return value;
+    }
+
+    private static CinnabarException unreadable(Path file, String why) {
+        return new CinnabarException(
+                ErrorCode.DAMAGED, "%s cannot be understood (%s); %s".formatted(file, why, REMEDY));
     }
 
     private static byte[] encode(Map<String, String> facts) {
