@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 
 /** Reads a socket, and has the sink commit on time however the bytes are spread out, even in the middle of a frame. */
 final class Inflow {
@@ -44,10 +45,14 @@ final class Inflow {
 
     /** Takes {@code length} bytes, and returns at most the first {@code keptMax} of them. */
     byte[] take(long length, int keptMax) throws IOException, Overtaken {
-        var kept = new byte[(int) Math.min(length, keptMax)];
+        int keptBytes = (int) Math.min(length, keptMax);
+        // It grows as bytes arrive, since the length is only the master's word.
+        var kept = new byte[Math.min(keptBytes, buffer.capacity())];
         for (long at = 0; at < length; ) {
             if (!buffer.hasRemaining()) fill();
             int step = (int) Math.min(buffer.remaining(), length - at);
+            if (kept.length < Math.min(keptBytes, at + step))
+                kept = Arrays.copyOf(kept, Math.min(keptBytes, 2 * kept.length));
             if (at < kept.length) buffer.get(buffer.position(), kept, (int) at, (int) Math.min(step, kept.length - at));
             buffer.position(buffer.position() + step);
             at += step;
