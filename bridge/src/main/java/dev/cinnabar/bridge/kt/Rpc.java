@@ -49,9 +49,13 @@ final class Rpc implements Closeable {
     private final Inflow in;
 
     Rpc(KtSettings settings, Sink sink) throws IOException {
+        this(settings, Sockets.to(settings.master()), sink);
+    }
+
+    Rpc(KtSettings settings, Socket socket, Sink sink) {
         master = settings.master();
         database = settings.database();
-        socket = Sockets.to(master);
+        this.socket = socket;
         in = new Inflow(socket, master, sink);
     }
 

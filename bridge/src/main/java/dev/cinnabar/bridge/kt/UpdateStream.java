@@ -44,7 +44,7 @@ final class UpdateStream implements Closeable {
     private final Address.Tcp master;
     private final Inflow in;
 
-    private UpdateStream(Socket socket, Address.Tcp master, Sink sink) {
+    UpdateStream(Socket socket, Address.Tcp master, Sink sink) {
         this.socket = socket;
         this.master = master;
         in = new Inflow(socket, master, sink);

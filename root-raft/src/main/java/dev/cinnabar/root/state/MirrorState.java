@@ -98,7 +98,7 @@ public record MirrorState(
                 .toCheckedBytes();
     }
 
-    private static @Nullable MirrorState decode(byte @Nullable [] note) {
+    static @Nullable MirrorState decode(byte @Nullable [] note) {
         if (note == null) return null;
         var in = ByteReader.checked(note, "the note of mirroring");
         int format = in.u8();

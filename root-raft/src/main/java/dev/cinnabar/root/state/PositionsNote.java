@@ -73,7 +73,7 @@ public final class PositionsNote {
         return all;
     }
 
-    private static byte[] encode(Collection<Positions.Held> all) {
+    static byte[] encode(Collection<Positions.Held> all) {
         return new ByteWriter()
                 .u8(FORMAT)
                 .list(

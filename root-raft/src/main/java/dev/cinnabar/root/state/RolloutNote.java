@@ -54,7 +54,7 @@ final class RolloutNote {
         return RolloutState.read(in);
     }
 
-    private static byte[] encode(RolloutState state) {
+    static byte[] encode(RolloutState state) {
         var out = new ByteWriter().u8(FORMAT);
         state.writeTo(out);
         return out.toCheckedBytes();
