@@ -36,11 +36,7 @@ final class Authorship {
             previous = transaction.index();
             attribute(transaction);
         }
-        for (Write write : writes) {
-            if (write.result() != Result.CHANGED || indexOf(write).equals(OptionalLong.of(write.index()))) continue;
-            findings.accept(
-                    new Finding(Finding.Kind.LOST, "an acknowledged write is not in the log at its index: " + write));
-        }
+        writes.stream().filter(write -> write.result() == Result.CHANGED).forEach(this::requireLogged);
     }
 
     /** Where the log has this write, if it does. */
@@ -75,6 +71,14 @@ final class Authorship {
         } else if (!model.holds(write.conditions(), before)) {
             wrong("a write is in the log at " + transaction.index() + ", where its condition does not hold", write);
         }
+    }
+
+    private void requireLogged(Write acknowledged) {
+        Long index = indexes.get(acknowledged);
+        if (index == null)
+            findings.accept(new Finding(Finding.Kind.LOST, "an acknowledged write is not in the log: " + acknowledged));
+        else if (index != acknowledged.index())
+            wrong("a write is in the log at " + index + ", but was acknowledged with another index", acknowledged);
     }
 
     private @Nullable Write authorOf(Logged transaction) {

@@ -3,7 +3,7 @@ package dev.cinnabar.systemtest.history;
 /** Something that a correct cluster cannot have done. */
 public record Finding(Kind kind, String message) {
     public enum Kind {
-        /** An acknowledged write that the log lacks at its index. */
+        /** An acknowledged write that the log lacks. */
         LOST,
         WRONG
     }

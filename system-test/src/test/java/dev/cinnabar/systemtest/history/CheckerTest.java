@@ -36,9 +36,9 @@ class CheckerTest {
     @Test
     void anAcknowledgedWriteMustBeInTheLogAtItsIndex() {
         passes(write(50, 60, THIRD, CHANGED, 3), new Logged(3, THIRD));
-        fails("not in the log at its index", write(50, 60, THIRD, CHANGED, 3));
-        fails("not in the log at its index", write(50, 60, THIRD, CHANGED, 4), new Logged(3, THIRD));
-        fails("not in the log at its index", write(50, 60, DELETE, CHANGED, 3));
+        fails("not in the log", write(50, 60, THIRD, CHANGED, 3));
+        fails("another index", write(50, 60, THIRD, CHANGED, 4), new Logged(3, THIRD));
+        fails("not in the log", write(50, 60, DELETE, CHANGED, 3));
         assertThat(check(write(50, 60, THIRD, CHANGED, 3)).count(Finding.Kind.LOST))
                 .isOne();
     }
