@@ -3,21 +3,23 @@ package dev.cinnabar.systemtest;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cinnabar.systemtest.campaign.Campaign;
+import dev.cinnabar.systemtest.campaign.Fault;
 import dev.cinnabar.systemtest.campaign.Summary;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.time.Duration;
+import java.util.EnumSet;
 import org.junit.jupiter.api.Test;
 
 /** The first round of a campaign, which has one fault of each kind. It ends by their number, so speed does not matter. */
 @Sandboxed
 class CampaignIT {
-    private static final int KINDS = 13;
+    private static final int KINDS = Fault.values().length;
 
     @Test
     void nothingIsLostOrWrongUnderEveryKindOfFault(Sandbox sandbox) throws Exception {
         long seed = Long.getLong("cinnabar.seed", 1L);
-        Summary summary = new Campaign(Duration.ofMinutes(8), KINDS, seed).run(sandbox);
+        Summary summary = new Campaign(Duration.ofMinutes(8), KINDS, EnumSet.allOf(Fault.class), seed).run(sandbox);
         var text = new StringWriter().append("with -Dcinnabar.seed=" + seed + "\n");
         summary.print(new PrintWriter(text));
         System.out.println(text);

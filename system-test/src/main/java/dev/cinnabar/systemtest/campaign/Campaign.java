@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Random;
+import java.util.Set;
 import java.util.TreeMap;
 
 /**
@@ -18,7 +19,7 @@ import java.util.TreeMap;
  * @param faults how many begin, at most
  * @param seed of the random choices. Timing decides much else, so it makes a run alike, not the same
  */
-public record Campaign(Duration time, long faults, long seed) {
+public record Campaign(Duration time, long faults, Set<Fault> kinds, long seed) {
     static final String HISTORY = "history.jsonl";
     static final String JOURNAL = "faults.log";
     /** What each client must get before the first fault, and again after the last. */
@@ -55,7 +56,7 @@ public record Campaign(Duration time, long faults, long seed) {
         boolean recovered = attempt(journal, "the clients did not all get answers before and after the faults", () -> {
             clients.start(testbed, history, random);
             clients.awaitAnswers(ANSWERS);
-            new Schedule(testbed, operator, journal, random).run(time, faults);
+            new Schedule(testbed, operator, journal, kinds, random).run(time, faults);
             for (Host host : testbed.hosts) operator.bringUp(host);
             // A removal that was held up may have arrived after the addition that followed it.
             testbed.roots.forEach(operator::admit);

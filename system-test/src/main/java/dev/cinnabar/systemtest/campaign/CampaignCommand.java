@@ -10,8 +10,13 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -41,6 +46,13 @@ public final class CampaignCommand implements Callable<Integer> {
     @Nullable
     Long faults;
 
+    @Option(
+            names = "--only",
+            split = ",",
+            paramLabel = "KIND",
+            description = "Inject only these: ${COMPLETION-CANDIDATES}.")
+    List<Fault> only = new ArrayList<>();
+
     @Option(names = "--seed", paramLabel = "S", description = "For the random choices (default: a new one).")
     long seed = ThreadLocalRandom.current().nextLong(1_000_000);
 
@@ -59,15 +71,15 @@ public final class CampaignCommand implements Callable<Integer> {
         out.printf("seed %d; faults are noted in %s%n", seed, directory.resolve(Campaign.JOURNAL));
         Summary summary;
         try (var sandbox = new Sandbox(directory)) {
-            summary = new Campaign(time, faults == null ? Long.MAX_VALUE : faults, seed).run(sandbox);
+            Set<Fault> kinds = only.isEmpty() ? EnumSet.allOf(Fault.class) : EnumSet.copyOf(only);
+            summary = new Campaign(time, faults == null ? Long.MAX_VALUE : faults, kinds, seed).run(sandbox);
         }
         summary.print(out);
-        boolean tooFew = faults != null && summary.faultCount() < faults;
-        if (tooFew) out.printf("only %d of the %d faults were injected%n", summary.faultCount(), faults);
+        long wanted = faults == null ? 1 : faults;
+        boolean tooFew = summary.faultCount() < wanted;
+        if (tooFew) out.printf("too few faults were injected: %d, not %d%n", summary.faultCount(), wanted);
         out.println("to check the history again: bin/prove campaign --check " + directory.resolve(Campaign.HISTORY));
-        out.printf(
-                "for a like run, with other timing: bin/prove campaign --time %s%s --seed %d%n",
-                Durations.format(time), faults == null ? "" : " --faults " + faults, seed);
+        out.println("for a like run, with other timing: bin/prove campaign " + options());
         return summary.isClean() && !tooFew ? 0 : 1;
     }
 
@@ -77,6 +89,11 @@ public final class CampaignCommand implements Callable<Integer> {
         if (verdict.checked().isEmpty()) throw wrongUsage(file + " has no operations");
         Summary.print(verdict, out);
         return verdict.findings().isEmpty() ? 0 : 1;
+    }
+
+    private String options() {
+        return "--time " + Durations.format(time) + " --seed " + seed + (faults == null ? "" : " --faults " + faults)
+                + only.stream().map(kind -> " --only " + kind).collect(Collectors.joining());
     }
 
     private ParameterException wrongUsage(String message) {

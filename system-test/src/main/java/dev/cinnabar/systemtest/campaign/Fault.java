@@ -1,7 +1,9 @@
 package dev.cinnabar.systemtest.campaign;
 
+import java.util.Locale;
+
 /** The kinds of fault, and how many of each are in a round. */
-enum Fault {
+public enum Fault {
     KILL("kill -9", 5, Part.PROCESS),
     KILL_ROOT("kill -9 of the whole root", 1, Part.PROCESS),
     FREEZE("SIGSTOP", 5, Part.PROCESS),
@@ -32,6 +34,12 @@ enum Fault {
         this.label = label;
         this.perRound = perRound;
         this.part = part;
+    }
+
+    /** As {@code --only} takes it. */
+    @Override
+    public String toString() {
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 
     boolean isForRootsOnly() {

@@ -5,9 +5,11 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 /**
@@ -41,12 +43,15 @@ final class Schedule {
     private final Testbed testbed;
     private final Operator operator;
     private final Journal journal;
+    private final Set<Fault> kinds;
     private final Random random;
     private final List<Fault> round = new ArrayList<>();
     private final List<Strike> underWay = new CopyOnWriteArrayList<>();
     private volatile boolean stuck;
 
-    Schedule(Testbed testbed, Operator operator, Journal journal, Random random) {
+    Schedule(Testbed testbed, Operator operator, Journal journal, Set<Fault> kinds, Random random) {
+        this.kinds = EnumSet.copyOf(kinds);
+        this.kinds.removeAll(testbed.impossible().keySet());
         this.testbed = testbed;
         this.operator = operator;
         this.journal = journal;
@@ -58,7 +63,7 @@ final class Schedule {
         long endNanos = System.nanoTime() + time.toNanos();
         long dueNanos = System.nanoTime();
         long begun = 0;
-        while (!stuck && begun < faults && System.nanoTime() - endNanos < 0) {
+        while (!stuck && !kinds.isEmpty() && begun < faults && System.nanoTime() - endNanos < 0) {
             if (round.isEmpty()) deal(begun == 0);
             if (System.nanoTime() - dueNanos >= 0 && underWay.size() < OVERLAP_MAX && beginNext()) {
                 begun++;
@@ -70,10 +75,7 @@ final class Schedule {
     }
 
     private void deal(boolean first) {
-        for (Fault fault : Fault.values()) {
-            if (!testbed.impossible().containsKey(fault))
-                round.addAll(Collections.nCopies(first ? 1 : fault.perRound, fault));
-        }
+        for (Fault fault : kinds) round.addAll(Collections.nCopies(first ? 1 : fault.perRound, fault));
         Collections.shuffle(round, random);
     }
 
