@@ -59,11 +59,16 @@ public final class Child {
         if (!out().contains(text)) throw new IllegalStateException("the process ended too soon:\n" + this);
     }
 
-    public Outcome awaitExit(Duration patience) {
+    public boolean endsWithin(Duration patience) {
         process.onExit()
                 .completeOnTimeout(process, patience.toMillis(), TimeUnit.MILLISECONDS)
                 .join();
-        if (isAlive()) throw new IllegalStateException("the process did not end within " + patience + ":\n" + this);
+        return !isAlive();
+    }
+
+    public Outcome awaitExit(Duration patience) {
+        if (!endsWithin(patience))
+            throw new IllegalStateException("the process did not end within " + patience + ":\n" + this);
         return new Outcome(process.exitValue(), read(out), err());
     }
 

@@ -2,6 +2,8 @@ package dev.cinnabar.systemtest.prove;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Durations;
+import dev.cinnabar.systemtest.breakages.BreakagesCommand;
+import dev.cinnabar.systemtest.campaign.CampaignCommand;
 import dev.cinnabar.systemtest.fuzz.FuzzCommand;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -21,7 +23,8 @@ import picocli.CommandLine.TypeConversionException;
         description = "Tests Cinnabar's guarantees at length. The status is 1 if something was found.")
 public final class Prove {
     /** Each is a {@code Callable<Integer>} that prints its figures, and says how to replay what it finds. */
-    private static final List<Class<?>> SUBCOMMANDS = List.of(FuzzCommand.class);
+    private static final List<Class<?>> SUBCOMMANDS =
+            List.of(CampaignCommand.class, BreakagesCommand.class, FuzzCommand.class);
 
     @Option(
             names = {"-h", "--help"},
