@@ -5,6 +5,7 @@ import dev.cinnabar.replication.link.Links;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.store.Machine;
+import dev.cinnabar.store.RealMachine;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.files.DiskSpace;
@@ -39,7 +40,7 @@ public record NodeContext(
             Network network,
             MeterRegistry meters,
             Consumer<Throwable> onFatal) {
-        this(name, data, memoryBytes, disk, replication, network, meters, onFatal, Machine.REAL);
+        this(name, data, memoryBytes, disk, replication, network, meters, onFatal, new RealMachine());
     }
 
     /** The caller closes {@code directory} after the store. */

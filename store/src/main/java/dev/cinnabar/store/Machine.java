@@ -14,8 +14,6 @@ import java.util.random.RandomGenerator;
  * reading get these nowhere else, and wait for no other thread, so a simulation can run them all on one and replay it.
  */
 public interface Machine extends InstantSource {
-    Machine REAL = new RealMachine();
-
     /** The time of day, which may jump. */
     @Override
     long millis();

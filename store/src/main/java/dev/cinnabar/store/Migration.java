@@ -53,7 +53,7 @@ public final class Migration {
     /** Returns the head of the state; null if the directory has none yet. */
     public static @Nullable Head run(DataDirectory data, EngineKind engine, DiskSpace disk, Progress progress)
             throws IOException {
-        var generations = new Generations(data, Machine.REAL.engines());
+        var generations = new Generations(data, new RealMachine().engines());
         Generation old = generations.openCurrent();
         if (generations.isBroken()) throw new CinnabarException(ErrorCode.DAMAGED, "its state is too damaged to open");
         if (old == null) {

@@ -58,7 +58,7 @@ public final class Store implements AutoCloseable {
 
     /** The caller closes {@code data} after the store. */
     public Store(DataDirectory data, long memoryBytes) {
-        this(data, memoryBytes, Machine.REAL);
+        this(data, memoryBytes, new RealMachine());
     }
 
     public Store(DataDirectory data, long memoryBytes, Machine machine) {

@@ -8,6 +8,7 @@ import dev.cinnabar.store.Machine;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -35,11 +36,9 @@ public final class Members {
     }
 
     public void remove(Downstream peer) {
-        for (Member member : all) {
-            if (member.session() != peer.session()) continue;
-            all.remove(member);
-            byShard.get(member.shard().number()).remove(member);
-        }
+        Predicate<Member> leaves = member -> member.session() == peer.session();
+        all.removeIf(leaves);
+        of(Shard.ofHost(peer.identity().name(), own.count())).removeIf(leaves);
     }
 
     public Collection<Member> all() {

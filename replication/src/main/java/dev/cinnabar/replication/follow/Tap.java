@@ -10,7 +10,7 @@ import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.replication.wire.Identity;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.Session;
-import dev.cinnabar.store.Machine;
+import dev.cinnabar.store.RealMachine;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -38,7 +38,7 @@ public final class Tap implements AutoCloseable {
         choice = new TapChoice(takesDelayed);
         // It answers no survey, so it is no part of the fleet.
         var self = new Identity(new SecureRandom().nextLong(), Role.REPLICA, "bridge", null, "", 1);
-        links = new Links(Machine.REAL, network, self, Message.VERSION_MAX, AddressBook.inMemory(upstreams));
+        links = new Links(new RealMachine(), network, self, Message.VERSION_MAX, AddressBook.inMemory(upstreams));
         links.observe(new Links.Observer() {
             @Override
             public void changed() {

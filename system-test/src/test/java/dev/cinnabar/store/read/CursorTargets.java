@@ -7,7 +7,7 @@ import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
-import dev.cinnabar.store.Machine;
+import dev.cinnabar.store.RealMachine;
 import dev.cinnabar.systemtest.fuzz.Arbitrary;
 import dev.cinnabar.systemtest.fuzz.Oracle;
 import dev.cinnabar.systemtest.fuzz.Target;
@@ -42,7 +42,7 @@ public final class CursorTargets {
 
     private static String refusal(String cursor) throws Exception {
         var resumed = Oracle.parse(
-                () -> new Cursors(Machine.REAL).resume(cursor, DATABASE, 0),
+                () -> new Cursors(new RealMachine()).resume(cursor, DATABASE, 0),
                 ErrorCode.BAD_REQUEST,
                 ErrorCode.WRONG_DATABASE,
                 ErrorCode.GONE);
