@@ -23,6 +23,8 @@ public sealed interface LogMessage extends Message {
     int WINDOW_BYTES = 4 << 20;
     /** A batch or a page ends at about this size, unless a single record is larger. */
     int BATCH_BYTES = 1 << 20;
+    /** More than fit in one, since a record or a row counts for over 32 bytes. Far more would fit on the wire. */
+    int BATCH_ITEMS_MAX = BATCH_BYTES / 16;
 
     /** Asks for {@link Batch} notices from {@code after} on. The reply is {@link Done}, and they follow it. */
     record Subscribe(DatabaseId database, long after) implements LogMessage {
@@ -55,7 +57,7 @@ public sealed interface LogMessage extends Message {
         }
 
         static Batch read(ByteReader in) {
-            return new Batch(in.varLong(), in.list(BATCH_BYTES, ByteReader::bytes));
+            return new Batch(in.varLong(), in.list(BATCH_ITEMS_MAX, ByteReader::bytes));
         }
     }
 
@@ -177,7 +179,7 @@ public sealed interface LogMessage extends Message {
                     Head.read(in),
                     in.bool(),
                     in.list(
-                            BATCH_BYTES,
+                            BATCH_ITEMS_MAX,
                             from -> new Row(
                                     from.key(), Entry.read(from), from.bool() ? StoredValue.read(from) : null)));
         }

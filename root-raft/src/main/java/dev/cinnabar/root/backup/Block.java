@@ -30,6 +30,8 @@ sealed interface Block {
     int ROWS = 3;
     int END = 4;
     int CHUNKS = 5;
+    /** More than a page has. Far more would fit in an unpacked block, and not in memory. */
+    int ITEMS_MAX = 1 << 18;
 
     void writeTo(ByteWriter out);
 
@@ -82,12 +84,10 @@ sealed interface Block {
         int kind = in.u8();
         return switch (kind) {
             case START -> new Start(Head.read(in), in.varLong(), in.i64());
-            case NOTES -> new Notes(in.list(Integer.MAX_VALUE, from -> new Note(from.bytes(), from.bytes())));
+            case NOTES -> new Notes(in.list(ITEMS_MAX, from -> new Note(from.bytes(), from.bytes())));
             case ROWS ->
-                new Rows(in.list(
-                        Integer.MAX_VALUE, from -> new Row(from.key(), Entry.read(from), StoredValue.read(from))));
-            case CHUNKS ->
-                new Chunks(in.list(Integer.MAX_VALUE, from -> new Chunks.Used(from.varLong(), Chunk.read(from))));
+                new Rows(in.list(ITEMS_MAX, from -> new Row(from.key(), Entry.read(from), StoredValue.read(from))));
+            case CHUNKS -> new Chunks(in.list(ITEMS_MAX, from -> new Chunks.Used(from.varLong(), Chunk.read(from))));
             case END -> new End();
             default -> throw in.unknown("block kind", kind);
         };
