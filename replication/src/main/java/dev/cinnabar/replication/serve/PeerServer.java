@@ -6,6 +6,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.replication.counts.Counting;
+import dev.cinnabar.replication.net.Allowance;
 import dev.cinnabar.replication.wire.CountMessage;
 import dev.cinnabar.replication.wire.Frames;
 import dev.cinnabar.replication.wire.Freshness;
@@ -38,7 +39,6 @@ public final class PeerServer implements AutoCloseable {
     private static final Duration SILENCE_MAX = Duration.ofSeconds(10);
     private static final Duration HEARTBEAT_CHECK = Duration.ofMillis(250);
     private static final long HEARTBEAT_NANOS = TimeUnit.MILLISECONDS.toNanos(450);
-    private static final int COPIERS_MAX = 4096;
     private static final Logger LOG = LoggerFactory.getLogger(PeerServer.class);
 
     private final Identity self;
@@ -51,6 +51,8 @@ public final class PeerServer implements AutoCloseable {
     private final PeerService service;
     private final Counting counting;
     private final LogFeed feed;
+    private final Allowance allowance = Allowance.ofHeap();
+    private final BulkReads bulkReads = new BulkReads();
     private final List<Downstream> peers = new CopyOnWriteArrayList<>();
     private final ScheduledExecutorService timer;
     private @Nullable Freshness announced;
@@ -73,7 +75,8 @@ public final class PeerServer implements AutoCloseable {
 
         this.service = service;
         this.counting = counting;
-        copies = store.machine().pool("copy", Math.max(1, Runtime.getRuntime().availableProcessors() / 2), COPIERS_MAX);
+        copies = store.machine()
+                .pool("copy", Math.max(1, Runtime.getRuntime().availableProcessors() / 2), BulkReads.UNDER_WAY_MAX);
         timer = store.machine().timer("heartbeat");
         counting.reportAsNotCounting(() -> peers.stream()
                 .filter(peer -> peer.version() < CountMessage.SINCE && versionMax >= CountMessage.SINCE)
@@ -85,12 +88,16 @@ public final class PeerServer implements AutoCloseable {
         Gauge.builder("cinnabar.downstreams", peers::size)
                 .description("Nodes connected to the peer port")
                 .register(meters);
+        Gauge.builder("cinnabar.peer.buffered", allowance, Allowance::heldBytes)
+                .description("Bytes of messages that the peer port is receiving or serving, and of those not yet sent")
+                .baseUnit("bytes")
+                .register(meters);
         Threads.every(timer, HEARTBEAT_CHECK, "send heartbeats", this::announce);
     }
 
     /** For {@code Port.serve}. */
     public void serve(Channel channel) {
-        var unused = new Session(channel, SILENCE_MAX, Connection::new);
+        var unused = new Session(channel, SILENCE_MAX, allowance, Connection::new);
     }
 
     public List<Downstream> peers() {
@@ -129,11 +136,13 @@ public final class PeerServer implements AutoCloseable {
     /** Confined to its event loop. */
     private final class Connection implements Session.Handler {
         private final Session session;
+        private final BulkReads.Line bulk;
         private @Nullable Downstream peer;
         private @Nullable LogSender log;
 
         Connection(Session session) {
             this.session = session;
+            bulk = bulkReads.lineOf(session);
         }
 
         @Override
@@ -141,7 +150,7 @@ public final class PeerServer implements AutoCloseable {
             if (peer == null) return completedFuture(greet(request));
             if (request instanceof ValueMessage.Fetch fetch) return service.fetch(peer, fetch);
             if (request instanceof LogMessage.Subscribe subscribe) return completedFuture(subscribe(subscribe));
-            if (request instanceof LogMessage.ReadLog read) return feed.read(read);
+            if (request instanceof LogMessage.ReadLog read) return bulk.add(() -> feed.read(read));
             int version = peer.version();
             if (request instanceof CountMessage counts) {
                 if (version >= CountMessage.SINCE) return counting.answer(counts);
@@ -150,7 +159,7 @@ public final class PeerServer implements AutoCloseable {
                         "counts need peer protocol 3 at both ends; upgrade, or raise --protocol");
             }
             if (request instanceof LogMessage.Scan scan)
-                return Threads.supply(copies, () -> CopySource.page(store, scan, version));
+                return bulk.add(() -> Threads.supply(copies, () -> CopySource.page(store, scan, version)));
             if (request instanceof LogMessage.ReadIndex read)
                 return origin.committedIndex(read.hops()).thenApply(LogMessage.Index::new);
             throw new CinnabarException(ErrorCode.BAD_REQUEST, "that message is not a request");
@@ -172,6 +181,7 @@ public final class PeerServer implements AutoCloseable {
         @Override
         public void closed(String reason) {
             stopLog();
+            bulk.close();
             if (peer == null || !peers.remove(peer)) return;
             service.left(peer);
             LOG.debug(
@@ -211,7 +221,7 @@ public final class PeerServer implements AutoCloseable {
         private Message subscribe(LogMessage.Subscribe request) {
             stopLog();
             LogFeed.requireDatabase(store.head(), request.database());
-            log = new LogSender(feed, session, request);
+            log = new LogSender(feed, session, bulk, request);
             return new Message.Done();
         }
 

@@ -4,12 +4,11 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
-import dev.cinnabar.core.log.LogRecord;
+import dev.cinnabar.replication.net.Allowance;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.handler.codec.DecoderException;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.io.IOException;
@@ -21,7 +20,6 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -32,7 +30,7 @@ import org.slf4j.LoggerFactory;
  *
  * <p>Any thread may use it, and what one thread sends arrives in order. Its handler runs, and its
  * futures complete, on the connection's event loop. It closes itself when the peer falls silent or
- * stops reading, so nothing waits on it, or piles up in it, without bound.
+ * stops reading, so nothing waits on it without bound, and what it holds comes out of an {@link Allowance}.
  */
 public final class Session {
     /** None of these may block. */
@@ -51,31 +49,50 @@ public final class Session {
     /** Past this, replies give way to refusals. It is more than the log's window and one fetch together. */
     private static final long BACKLOG_BYTES_MAX = 16 << 20;
 
-    private static final long STALL_NANOS = TimeUnit.SECONDS.toNanos(30);
-    private static final long CHECK_MILLIS = 500;
+    /** Refusals take memory too. A peer that has not read this many is cut off: sooner, if memory is short. */
+    private static final int REFUSALS_UNSENT_MAX = 2 * CALLS_MAX;
+
+    private static final int REFUSALS_UNSENT_WHEN_FULL_MAX = 256;
+    /** A request of many short keys is several times larger once parsed, but by no more than this. */
+    private static final int PARSED_GROWTH_BYTES_MAX = 1 << 20;
+
+    private static final long ROOM_PAUSE_MILLIS = 20;
     private static final Logger LOG = LoggerFactory.getLogger(Session.class);
 
     private final Channel channel;
     private final long silenceNanos;
     private final Handler handler;
-    private final FrameDecoder decoder = new FrameDecoder(FIRST_MESSAGE_BYTES_MAX);
+    private final Allowance allowance;
+    private final Allowance.Account account;
+    private final FrameDecoder decoder;
+    private final Outbox outbox;
     private final Map<Integer, CompletableFuture<Message>> calls = new HashMap<>();
-    private final AtomicLong backlogBytes = new AtomicLong();
-    private volatile long heardNanos = System.nanoTime();
-    private long sentNanos = System.nanoTime();
+
+    private volatile long heardNanos;
     private int lastCall;
     private int serving;
-    private boolean flushDue;
+    private int refusalsUnsent;
     private @Nullable String closeReason;
 
-    /** Call it on the channel's event loop. {@code silence} is how long the peer may send nothing. */
+    /** For a connection that this node has opened. */
     public Session(Channel channel, Duration silence, Function<Session, Handler> handler) {
+        this(channel, silence, Allowance.unlimited(), handler);
+    }
+
+    /** Call it on the channel's event loop. {@code silence} is how long the peer may send nothing. */
+    public Session(Channel channel, Duration silence, Allowance allowance, Function<Session, Handler> handler) {
         this.channel = channel;
         this.silenceNanos = silence.toNanos();
+        this.allowance = allowance;
+        account = allowance.open();
+        decoder = new FrameDecoder(FIRST_MESSAGE_BYTES_MAX, account.incoming);
+        outbox = new Outbox(channel, account.outgoing, this::later, () -> close("the connection broke"));
+        heardNanos = nowNanos();
         this.handler = handler.apply(this);
         channel.pipeline().addLast(new Hearing(), decoder, new Dispatch());
         ScheduledFuture<?> checks = channel.eventLoop()
-                .scheduleWithFixedDelay(this::check, CHECK_MILLIS, CHECK_MILLIS, TimeUnit.MILLISECONDS);
+                .scheduleWithFixedDelay(
+                        this::check, Allowance.CHECK_MILLIS, Allowance.CHECK_MILLIS, TimeUnit.MILLISECONDS);
         channel.closeFuture().addListener(closed -> {
             checks.cancel(false);
             // TLS closes a channel first and reports why afterwards, in the same turn.
@@ -102,21 +119,32 @@ public final class Session {
     }
 
     public void send(Message notice) {
-        write(Frames.notice(notice));
+        write(Frames.notice(notice), false);
     }
 
-    /** Sends a notice from {@link Frames#notice} without copying it. */
+    /** Sends a notice from {@link Frames#notice} without copying it. The allowance does not count its bytes. */
     public void send(ByteBuf encoded) {
-        write(encoded.retainedDuplicate());
+        write(encoded.retainedDuplicate(), true);
+    }
+
+    /** Runs a task once the socket has taken all that was sent so far, or is closed. Call it on the event loop. */
+    public void afterSent(Runnable task) {
+        outbox.afterSent(task);
+    }
+
+    /** Runs a task once the allowance has room to send so much, or the socket is closed. Call it on the event loop. */
+    public void whenRoomFor(long bytes, Runnable task) {
+        if (!isOpen() || account.outgoing.hasRoom(bytes)) task.run();
+        else channel.eventLoop().schedule(() -> whenRoomFor(bytes, task), ROOM_PAUSE_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     /** The bytes that have been sent but that the socket has not yet taken. */
     public long backlogBytes() {
-        return backlogBytes.get();
+        return outbox.bytes();
     }
 
     public long silentNanos() {
-        return System.nanoTime() - heardNanos;
+        return nowNanos() - heardNanos;
     }
 
     public boolean isOpen() {
@@ -169,61 +197,72 @@ public final class Session {
                             timeout.toNanos(),
                             TimeUnit.NANOSECONDS);
             reply.whenComplete((message, failure) -> expiry.cancel(false));
-            write(Frames.encode(Frames.REQUEST, call, request));
+            write(Frames.encode(Frames.REQUEST, call, request), false);
         }
     }
 
-    private void serve(int call, @Nullable Message request) {
-        if (request == null) {
-            reply(call, new Message.Failure(ErrorCode.BAD_REQUEST, "it does not know that request; upgrade it"));
-        } else if (serving >= CALLS_MAX || backlogBytes() > BACKLOG_BYTES_MAX) {
-            reply(call, overloaded());
-        } else {
-            serving++;
-            completedFuture(request)
-                    .thenCompose(handler::request)
-                    .whenComplete((reply, failure) -> onLoop(() -> {
-                        serving--;
-                        if (failure != null && !(CinnabarException.unwrap(failure) instanceof CinnabarException)) {
-                            LOG.error("a peer's request failed", failure);
-                        }
-                        if (failure != null) reply(call, Message.Failure.of(failure));
-                        else reply(call, backlogBytes() > BACKLOG_BYTES_MAX ? overloaded() : reply);
-                    }));
+    private void serve(int call, Message request, int requestBytes) {
+        long held = Allowance.OVERHEAD_BYTES + requestBytes + Math.min(5L * requestBytes, PARSED_GROWTH_BYTES_MAX);
+        // Values are paid for before they are read, or the disk could fill memory faster than replies are refused.
+        long promised = request instanceof ValueMessage.Fetch fetch ? fetch.bytes() : 0;
+        if (serving >= CALLS_MAX || !account.incoming.hasRoom(held) || !canSend(promised)) {
+            refuse(call, overloaded());
+            return;
         }
+        serving++;
+        account.incoming.take(held);
+        account.outgoing.take(promised);
+        completedFuture(request)
+                .thenCompose(handler::request)
+                .whenComplete((reply, failure) -> onLoop(() -> {
+                    serving--;
+                    account.incoming.give(held);
+                    account.outgoing.give(promised);
+                    if (failure != null) failed(call, failure);
+                    else if (promised > 0 ? backlogBytes() <= BACKLOG_BYTES_MAX : canSend(0)) reply(call, reply);
+                    else refuse(call, overloaded());
+                }));
+    }
+
+    private boolean canSend(long bytes) {
+        return backlogBytes() <= BACKLOG_BYTES_MAX && account.outgoing.hasRoom(bytes);
     }
 
     private void reply(int call, Message reply) {
-        if (backlogBytes() > BACKLOG_BYTES_MAX + LogRecord.BYTES_MAX) close("it sends requests but reads no replies");
-        else write(Frames.encode(Frames.REPLY, call, reply));
+        if (isOpen()) write(Frames.encode(Frames.REPLY, call, reply), false);
     }
 
-    private void write(ByteBuf frames) {
-        // A tiny buffer holds more memory than its bytes.
-        long cost = frames.readableBytes() + 256L;
-        backlogBytes.addAndGet(cost);
-        if (!onLoop(() -> enqueue(frames, cost))) frames.release();
+    private void failed(int call, Throwable failure) {
+        if (!(CinnabarException.unwrap(failure) instanceof CinnabarException))
+            LOG.error("a peer's request failed", failure);
+        refuse(call, Message.Failure.of(failure));
     }
 
-    /** Whatever the event loop sends in one turn goes out in one system call. */
-    private void enqueue(ByteBuf frames, long cost) {
-        channel.write(frames).addListener(done -> {
-            backlogBytes.addAndGet(-cost);
-            sentNanos = System.nanoTime();
-            if (!done.isSuccess()) close("the connection broke");
-        });
-        if (flushDue) return;
-        flushDue = later(() -> {
-            flushDue = false;
-            channel.flush();
-        });
+    private void refuse(int call, Message why) {
+        int unsentMax = allowance.isFull() ? REFUSALS_UNSENT_WHEN_FULL_MAX : REFUSALS_UNSENT_MAX;
+        if (refusalsUnsent >= unsentMax) channel.flush();
+        if (refusalsUnsent >= unsentMax) close("it sends requests but reads no replies");
+        if (!isOpen() || closeReason != null) return;
+        ByteBuf frames = Frames.encode(Frames.REPLY, call, why);
+        outbox.expect(frames);
+        refusalsUnsent++;
+        outbox.add(frames, false).addListener(done -> refusalsUnsent--);
+    }
+
+    private void write(ByteBuf frames, boolean shared) {
+        outbox.expect(frames);
+        if (!onLoop(() -> outbox.add(frames, shared))) frames.release();
     }
 
     private void check() {
         if (silentNanos() > silenceNanos)
             close("it was silent for " + TimeUnit.NANOSECONDS.toSeconds(silenceNanos) + " s");
-        if (backlogBytes() == 0) sentNanos = System.nanoTime();
-        else if (System.nanoTime() - sentNanos > STALL_NANOS) close("it has stopped reading");
+        String stall = account.check(decoder.isMidMessage(), backlogBytes() > 0);
+        if (stall != null) close(stall);
+    }
+
+    private long nowNanos() {
+        return channel.eventLoop().ticker().nanoTime();
     }
 
     private void ended() {
@@ -235,7 +274,7 @@ public final class Session {
     }
 
     private static Message overloaded() {
-        return new Message.Failure(ErrorCode.OVERLOADED, "too much is under way on the connection");
+        return new Message.Failure(ErrorCode.OVERLOADED, "too much is under way there; retry shortly");
     }
 
     private static CinnabarException unavailable(String why) {
@@ -246,25 +285,47 @@ public final class Session {
     private final class Hearing extends ChannelInboundHandlerAdapter {
         @Override
         public void channelRead(ChannelHandlerContext context, Object bytes) {
-            heardNanos = System.nanoTime();
+            heardNanos = nowNanos();
             context.fireChannelRead(bytes);
         }
     }
 
-    private final class Dispatch extends SimpleChannelInboundHandler<FrameDecoder.Received> {
+    private final class Dispatch extends ChannelInboundHandlerAdapter {
         @Override
-        protected void channelRead0(ChannelHandlerContext context, FrameDecoder.Received received) {
+        public void channelRead(ChannelHandlerContext context, Object decoded) {
             if (!channel.isOpen()) return;
+            if (decoded instanceof FrameDecoder.Received received) take(received);
+            else passedOver((FrameDecoder.PassedOver) decoded);
+        }
+
+        private void take(FrameDecoder.Received received) {
             Message message = received.message();
+            int call = received.call();
             if (received.kind() == Frames.REQUEST) {
-                serve(received.call(), message);
+                if (message != null) serve(call, message, decoder.receivedBytes());
+                else
+                    refuse(
+                            call,
+                            new Message.Failure(ErrorCode.BAD_REQUEST, "it does not know that request; upgrade it"));
             } else if (received.kind() == Frames.REPLY) {
-                CompletableFuture<Message> reply = calls.remove(received.call());
+                CompletableFuture<Message> reply = calls.remove(call);
                 if (reply != null && message != null) reply.complete(message);
                 else if (reply != null)
                     reply.completeExceptionally(unavailable("its reply is of an unknown kind; upgrade this node"));
             } else if (message != null) {
                 handler.notice(message);
+            }
+        }
+
+        /** Whoever waits for a call is told. Nobody would learn that a notice was lost. */
+        private void passedOver(FrameDecoder.PassedOver message) {
+            if (message.kind() == Frames.REQUEST) {
+                refuse(message.call(), overloaded());
+            } else if (message.kind() == Frames.REPLY) {
+                CompletableFuture<Message> reply = calls.remove(message.call());
+                if (reply != null) reply.complete(overloaded());
+            } else {
+                close("there is no room for what it sends");
             }
         }
 

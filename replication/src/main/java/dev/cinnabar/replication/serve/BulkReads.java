@@ -1,0 +1,119 @@
+package dev.cinnabar.replication.serve;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.replication.wire.LogMessage;
+import dev.cinnabar.replication.wire.Session;
+import java.util.ArrayDeque;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+
+/**
+ * Paces what peers have read from disk a megabyte at a time: batches of the log, and pages of a copy.
+ *
+ * <p>A connection's next read begins when its socket has taken the last and the port has room for another, and
+ * connections take turns. So however much is asked for, little is in memory, a peer that does not read gets no more,
+ * and a client's read waits for the disk behind a few of these at most.
+ */
+final class BulkReads {
+    /** Several, since a relay passes some on to a replica that may be far away. */
+    static final int UNDER_WAY_MAX = 8;
+
+    /** Each is here at most once. */
+    private final Queue<Line> waiting = new ArrayDeque<>();
+
+    private int underWay;
+
+    Line lineOf(Session session) {
+        return new Line(session);
+    }
+
+    private synchronized boolean enterOrWait(Line line) {
+        if (underWay == UNDER_WAY_MAX) {
+            waiting.add(line);
+            return false;
+        }
+        underWay++;
+        return true;
+    }
+
+    private void leave() {
+        Line next;
+        synchronized (this) {
+            next = waiting.poll();
+            if (next == null) underWay--;
+        }
+        if (next != null) next.session.later(next::takeTurn);
+    }
+
+    /** The reads of one connection, in order. Confined to its event loop. */
+    final class Line {
+        private final Session session;
+        /** By their results. Each starts its read, and returns a future of the read's end. */
+        private final Map<CompletableFuture<?>, Supplier<CompletableFuture<?>>> reads = new LinkedHashMap<>();
+
+        private boolean busy;
+
+        private Line(Session session) {
+            this.session = session;
+        }
+
+        /** The result completes on the event loop, where it must be sent at once. Cancelling it withdraws the read. */
+        <T> CompletableFuture<T> add(Supplier<CompletableFuture<T>> read) {
+            var result = new CompletableFuture<T>();
+            var unused = result.whenComplete((value, failure) -> reads.remove(result));
+            reads.put(
+                    result,
+                    () -> completedFuture(read)
+                            .thenCompose(Supplier::get)
+                            .whenCompleteAsync(
+                                    (value, failure) -> {
+                                        if (failure == null) result.complete(value);
+                                        else result.completeExceptionally(failure);
+                                    },
+                                    session::later));
+            advance();
+            return result;
+        }
+
+        /** Fails the reads that are left. */
+        void close() {
+            var closed = new CinnabarException(ErrorCode.UNAVAILABLE, "the connection is closed");
+            while (!reads.isEmpty()) {
+                CompletableFuture<?> result = reads.keySet().iterator().next();
+                reads.remove(result);
+                result.completeExceptionally(closed);
+            }
+        }
+
+        private void advance() {
+            if (busy || reads.isEmpty()) return;
+            busy = true;
+            session.afterSent(() -> {
+                if (enterOrWait(this)) takeTurn();
+            });
+        }
+
+        private void takeTurn() {
+            session.whenRoomFor(LogMessage.BATCH_BYTES, () -> {
+                if (reads.isEmpty() || !session.isOpen()) {
+                    close();
+                    endTurn();
+                } else {
+                    var unused = reads.values().iterator().next().get().whenComplete((value, failure) -> endTurn());
+                }
+            });
+        }
+
+        private void endTurn() {
+            leave();
+            busy = false;
+            advance();
+        }
+    }
+}
