@@ -3,6 +3,7 @@ package dev.cinnabar.root.transport;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.replication.net.Allowance;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -32,6 +33,7 @@ final class FrameCodec extends ChannelDuplexHandler {
     /** A stranger can make a member allocate no more than this. */
     private static final int GREETING_BYTES_MAX = 8 << 10;
 
+    private final Allowance.Share share;
     private final ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES);
     private final ByteBuffer trailer = ByteBuffer.allocate(Integer.BYTES);
     private final List<byte[]> segments = new ArrayList<>();
@@ -40,7 +42,23 @@ final class FrameCodec extends ChannelDuplexHandler {
 
     private int bytesAfterSegment;
     private int bodyBytesMax = GREETING_BYTES_MAX;
+    private int paidBytes;
+    private int bytesSinceProgress;
     private boolean damaged;
+
+    /** For a connection that this member has opened. */
+    FrameCodec() {
+        this(Allowance.unlimited().open().incoming);
+    }
+
+    /** A body is paid for from {@code share} while it arrives. One that finds no room raises {@code OVERLOADED}. */
+    FrameCodec(Allowance.Share share) {
+        this.share = share;
+    }
+
+    boolean isMidFrame() {
+        return header.position() > 0;
+    }
 
     /** The other end has shown itself to be a member, and may send bodies of this size. */
     void allow(int bodyBytes) {
@@ -69,6 +87,8 @@ final class FrameCodec extends ChannelDuplexHandler {
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         var in = (ByteBuf) message;
+        bytesSinceProgress += in.readableBytes();
+        if (bytesSinceProgress >= Allowance.PROGRESS_BYTES) progressed();
         try {
             while (!damaged && context.channel().isOpen()) {
                 Frame frame = read(in);
@@ -80,10 +100,16 @@ final class FrameCodec extends ChannelDuplexHandler {
         }
     }
 
+    @Override
+    public void handlerRemoved(ChannelHandlerContext context) {
+        share.give(paidBytes);
+        paidBytes = 0;
+    }
+
     /** Null once the input is used up. A body is copied once, straight into the arrays that are handed on. */
     private @Nullable Frame read(ByteBuf in) {
         if (!fill(header, in)) return null;
-        if (segment == null) segment = nextSegment(checkedLength());
+        if (segment == null) segment = nextSegment(pay(checkedLength()));
         while (fill(segment, in) && bytesAfterSegment > 0) segment = nextSegment(bytesAfterSegment);
         if (segment.hasRemaining() || !fill(trailer, in)) return null;
         var crc = new CRC32C();
@@ -102,7 +128,26 @@ final class FrameCodec extends ChannelDuplexHandler {
         trailer.clear();
         segments.clear();
         segment = null;
+        share.give(paidBytes);
+        paidBytes = 0;
+        progressed();
         return frame;
+    }
+
+    private void progressed() {
+        bytesSinceProgress = 0;
+        share.progressed();
+    }
+
+    private int pay(int bodyBytes) {
+        if (!share.hasRoom(bodyBytes)) {
+            damaged = true;
+            throw new CinnabarException(
+                    ErrorCode.OVERLOADED, "too many large frames are arriving; if that lasts, give it a larger heap");
+        }
+        share.take(bodyBytes);
+        paidBytes = bodyBytes;
+        return bodyBytes;
     }
 
     private ByteBuffer nextSegment(int bytesLeft) {

@@ -4,9 +4,12 @@ import dev.cinnabar.core.Address;
 import dev.cinnabar.core.ByteWriter;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.replication.net.Allowance;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import java.io.IOException;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -15,28 +18,48 @@ import org.jspecify.annotations.Nullable;
 final class Inbound extends SimpleChannelInboundHandler<Frame> {
     private final Identity identity;
     private final Receiver receiver;
+    private final Allowance.Account account;
     private final FrameCodec codec;
     private final Consumer<String> complaints;
     private Address.@Nullable Tcp member;
+    private long heardNanos;
+    private int repliesUnsent;
 
-    Inbound(Identity identity, Receiver receiver, FrameCodec codec, Consumer<String> complaints) {
+    Inbound(Identity identity, Receiver receiver, Allowance allowance, Consumer<String> complaints) {
         this.identity = identity;
         this.receiver = receiver;
-        this.codec = codec;
         this.complaints = complaints;
+        account = allowance.open();
+        codec = new FrameCodec(account.incoming);
     }
 
-    @Override
-    public void handlerAdded(ChannelHandlerContext context) {
-        Runnable dropIfSilent = () -> {
-            if (member == null) context.close();
+    /** Call it on the channel's event loop. */
+    void serve(Channel channel) {
+        channel.pipeline().addLast(codec, this);
+        long openedNanos = channel.eventLoop().ticker().nanoTime();
+        heardNanos = openedNanos;
+        Runnable check = () -> {
+            boolean nameless =
+                    member == null && channel.eventLoop().ticker().nanoTime() - openedNanos > Transport.HANDSHAKE_NANOS;
+            if (nameless || account.check(codec.isMidFrame(), repliesUnsent > 0) != null) channel.close();
         };
-        var timeout = context.executor().schedule(dropIfSilent, Transport.HANDSHAKE_NANOS, TimeUnit.NANOSECONDS);
-        context.channel().closeFuture().addListener(closed -> timeout.cancel(false));
+        var checks = channel.eventLoop()
+                .scheduleWithFixedDelay(check, Allowance.CHECK_MILLIS, Allowance.CHECK_MILLIS, TimeUnit.MILLISECONDS);
+        channel.closeFuture().addListener(closed -> checks.cancel(false));
+    }
+
+    boolean isMember() {
+        return member != null;
+    }
+
+    /** When its last frame came, or it was opened. */
+    long heardNanos() {
+        return heardNanos;
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext context, Frame frame) {
+        heardNanos = context.executor().ticker().nanoTime();
         if (member == null) {
             greet(context, frame);
             return;
@@ -45,8 +68,27 @@ final class Inbound extends SimpleChannelInboundHandler<Frame> {
         long call = frame.call();
         receiver.receive(new Caller(member, frame.database() != null), frame.packet(), reply -> {
             if (call == Frame.NO_CALL) return;
-            if (context.channel().isWritable()) context.writeAndFlush(identity.frame(call, reply));
-            else context.close();
+            try {
+                if (context.executor().inEventLoop()) reply(context, call, reply);
+                else context.executor().execute(() -> reply(context, call, reply));
+            } catch (RejectedExecutionException stopping) {
+                // The connection has gone with the thread.
+            }
+        });
+    }
+
+    private void reply(ChannelHandlerContext context, long call, Packet reply) {
+        long cost = (long) reply.length() + Allowance.OVERHEAD_BYTES;
+        if (!account.outgoing.hasRoom(cost)) {
+            context.close();
+            return;
+        }
+        account.outgoing.take(cost);
+        repliesUnsent++;
+        context.writeAndFlush(identity.frame(call, reply)).addListener(sent -> {
+            repliesUnsent--;
+            account.outgoing.give(cost);
+            account.outgoing.progressed();
         });
     }
 

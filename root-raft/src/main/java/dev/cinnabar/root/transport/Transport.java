@@ -2,6 +2,7 @@ package dev.cinnabar.root.transport;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Limits;
+import dev.cinnabar.replication.net.Allowance;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.store.Threads;
@@ -15,7 +16,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -35,9 +35,6 @@ public final class Transport implements AutoCloseable {
 
     static final long HANDSHAKE_NANOS = TimeUnit.SECONDS.toNanos(5);
 
-    /** Each other member needs one, and leaves one behind when it gives up on a silent network. */
-    private static final int INBOUND_MAX = 256;
-
     /** The members, and those that have lately left or been asked to join. */
     private static final int LINKS_MAX = 64;
     /** A name that takes long to resolve holds up no other member's. */
@@ -54,7 +51,8 @@ public final class Transport implements AutoCloseable {
     private final EventLoop loop;
     private final ExecutorService resolver;
     private final Map<Address.Tcp, Link> links = new ConcurrentHashMap<>();
-    private final AtomicInteger inbound = new AtomicInteger();
+    private final Visitors visitors = new Visitors();
+    private final Allowance allowance = Allowance.ofHeap();
     private long complainedNanos = System.nanoTime() - COMPLAINT_PERIOD_NANOS;
     private volatile boolean closed;
 
@@ -70,15 +68,14 @@ public final class Transport implements AutoCloseable {
     public void serve(Listener listener, Receiver receiver) {
         listener.serve(channel -> {
             channel.config().setAutoRead(false);
-            channel.closeFuture().addListener(ended -> inbound.decrementAndGet());
-            if (inbound.incrementAndGet() > INBOUND_MAX || closed) {
+            if (closed) {
                 channel.close();
                 return;
             }
             channel.deregister()
                     .addListener(left -> loop.register(channel).addListener(arrived -> {
                         if (!arrived.isSuccess()) return;
-                        channel.pipeline().addLast(new Inbound(identity, receiver, prepare(channel), this::complain));
+                        visitors.admit(channel, new Inbound(identity, receiver, allowance, this::complain));
                         channel.config().setAutoRead(true);
                     }));
         });
@@ -121,7 +118,7 @@ public final class Transport implements AutoCloseable {
         resolver.shutdownNow();
     }
 
-    /** Sets up what lies beneath frames, on a connection in either direction. */
+    /** Sets up what lies beneath frames, on a connection that this member opens. */
     static FrameCodec prepare(Channel channel) {
         var codec = new FrameCodec();
         channel.config().setWriteBufferWaterMark(UNSENT_BYTES);
