@@ -51,6 +51,13 @@ public final class HttpGateway {
         return dialect.protocol();
     }
 
+    /** What a connection is sent that will not be taken over. {@code why} must need no escaping in JSON. */
+    public static String refusal(String why) {
+        String json = "{\"error\":\"overloaded\",\"message\":\"" + why + "\"}\n";
+        return "HTTP/1.1 503 Service Unavailable\r\nContent-Type: application/json\r\nContent-Length: " + json.length()
+                + "\r\nRetry-After: 1\r\nConnection: close\r\n\r\n" + json;
+    }
+
     /** Takes over a newly accepted connection. */
     public void serve(Channel channel) {
         channel.pipeline().addLast(new HttpConnection(channel, connections, dialect, gate, timers));

@@ -15,6 +15,11 @@ public final class MemcachedGateway {
         this.stats = new Stats(node, version, meters);
     }
 
+    /** What a connection is sent that will not be taken over. */
+    public static String refusal(String why) {
+        return "SERVER_ERROR " + why + "\r\n";
+    }
+
     /** Takes over a newly accepted connection. */
     public void serve(Channel channel) {
         var connection = new MemcachedConnection(channel, node.reads(), stats);

@@ -43,7 +43,7 @@ public final class AuxiliaryListener implements AutoCloseable {
 
     private Address serve(Address.Tcp address, Protection protection, AccessPolicy policy, AuxiliaryRoutes routes) {
         listener = clients.bindForClients(address, protection.http(), Tenure.SOLE);
-        listener.serve(new HttpGateway(routes, policy, meters())::serve);
+        listener.refusingWith(HttpGateway::refusal).serve(new HttpGateway(routes, policy, meters())::serve);
         return listener.address();
     }
 

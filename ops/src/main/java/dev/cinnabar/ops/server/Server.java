@@ -72,7 +72,7 @@ public final class Server {
         Listener memcached = listener(Endpoint.MEMCACHED);
         if (memcached != null) {
             var gateway = new MemcachedGateway(opened, Release.version(), meters);
-            memcached.serve(clients.counting("memcached", gateway::serve));
+            memcached.refusingWith(MemcachedGateway::refusal).serve(clients.counting("memcached", gateway::serve));
         }
         Listener kt = listener(Endpoint.KT_HTTP);
         if (kt != null) {
@@ -98,7 +98,7 @@ public final class Server {
     }
 
     private void serve(Listener listener, HttpGateway gateway) {
-        listener.serve(clients.counting(gateway.protocol(), gateway::serve));
+        listener.refusingWith(HttpGateway::refusal).serve(clients.counting(gateway.protocol(), gateway::serve));
     }
 
     private AccessPolicy policy(Endpoint endpoint) {

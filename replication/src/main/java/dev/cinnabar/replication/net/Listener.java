@@ -16,32 +16,33 @@ import java.net.SocketAddress;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.function.UnaryOperator;
 
 /** A bound address and the connections accepted on it. */
 public final class Listener implements Port, AutoCloseable {
-    /** Each connection has bounded buffers, so this bounds their sum. One more is closed at once. */
-    private static final int CONNECTIONS_MAX = 32_768;
-
-    private static final Logger LOG = LoggerFactory.getLogger(Listener.class);
-
     private final ChannelGroup connections = new DefaultChannelGroup(ImmediateEventExecutor.INSTANCE, true);
-    private final AtomicBoolean warnedFull = new AtomicBoolean();
     private final AtomicBoolean closed = new AtomicBoolean();
+    private final Doorkeeper doorkeeper;
     private final Consumer<Channel> reception;
     private final Channel server;
     private final Address address;
     private volatile Consumer<Channel> initializer = Channel::close;
 
     /** {@code reception} sets up what lies beneath the protocol, on each new connection. */
-    Listener(ServerBootstrap bootstrap, Address asked, SocketAddress socketAddress, Consumer<Channel> reception) {
+    Listener(
+            ServerBootstrap bootstrap,
+            Address asked,
+            SocketAddress socketAddress,
+            Seats.Kind kind,
+            Consumer<Channel> reception) {
+        doorkeeper = new Doorkeeper(asked, kind);
         this.reception = reception;
         if (socketAddress instanceof InetSocketAddress inet && inet.isUnresolved()) {
             throw cannotListen(asked, "its host name does not resolve; check the spelling or use an IP address");
         }
         ChannelFuture bound = bootstrap
                 .option(ChannelOption.AUTO_READ, false)
+                .handler(doorkeeper)
                 .childHandler(new ChannelInitializer<>() {
                     @Override
                     protected void initChannel(Channel channel) {
@@ -69,6 +70,12 @@ public final class Listener implements Port, AutoCloseable {
         server.config().setAutoRead(true);
     }
 
+    /** Has a connection that finds no {@link Seats seat} told why, in its own protocol. One with TLS is only closed. */
+    public Listener refusingWith(UnaryOperator<String> refusal) {
+        doorkeeper.refuseWith(refusal);
+        return this;
+    }
+
     /** Frees the address and closes every connection. */
     @Override
     public void close() {
@@ -79,19 +86,9 @@ public final class Listener implements Port, AutoCloseable {
     }
 
     private void accept(Channel channel) {
-        if (connections.size() < CONNECTIONS_MAX) {
-            connections.add(channel);
-            reception.accept(channel);
-            initializer.accept(channel);
-            return;
-        }
-        if (!warnedFull.getAndSet(true)) {
-            LOG.warn(
-                    "{} has {} connections and refuses more; look for a client that leaks them",
-                    address,
-                    CONNECTIONS_MAX);
-        }
-        channel.close();
+        connections.add(channel);
+        reception.accept(channel);
+        initializer.accept(channel);
     }
 
     private static String explain(Throwable failure) {

@@ -94,7 +94,7 @@ public class Network implements AutoCloseable {
                 .channel(epoll ? EpollServerDomainSocketChannel.class : NioServerDomainSocketChannel.class);
         return SocketFile.create(address, access, tenure, path -> {
             SocketAddress socket = epoll ? new DomainSocketAddress(path.toString()) : UnixDomainSocketAddress.of(path);
-            return new Listener(bootstrap, address, socket, channel -> {});
+            return new Listener(bootstrap, address, socket, Seats.Kind.CLIENT, channel -> {});
         });
     }
 
@@ -109,7 +109,11 @@ public class Network implements AutoCloseable {
                     epoll ? UnixChannelOption.SO_REUSEPORT : NioChannelOption.of(StandardSocketOptions.SO_REUSEPORT),
                     true);
         return new Listener(
-                bootstrap, address, new InetSocketAddress(address.host(), address.port()), reception::receive);
+                bootstrap,
+                address,
+                new InetSocketAddress(address.host(), address.port()),
+                reception.kind(),
+                reception::receive);
     }
 
     /**

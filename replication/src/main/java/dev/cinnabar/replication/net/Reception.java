@@ -50,6 +50,11 @@ final class Reception {
         this.callers = callers;
     }
 
+    Seats.Kind kind() {
+        if (callers == Callers.NODES) return Seats.Kind.NODE;
+        return tls == null ? Seats.Kind.CLIENT : Seats.Kind.TLS_CLIENT;
+    }
+
     void receive(Channel channel) {
         channel.pipeline().addLast(new FirstByte(tls == null ? null : closeLater(channel)));
     }
