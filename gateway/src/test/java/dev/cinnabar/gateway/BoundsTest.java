@@ -16,8 +16,10 @@ import java.net.Socket;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -36,11 +38,10 @@ class BoundsTest {
     void clientsThatNeverReadDoNotShutOutTheOthers() throws IOException {
         try (var text = new Server(memcached::serve);
                 var web = new Server(http::serve)) {
-            for (int i = 0; i < 200; i++) {
-                text.connect().getOutputStream().write(Wire.bytes("get big\r\n".repeat(30)));
-                web.connect().getOutputStream().write(Wire.bytes("GET /v1/kv/big HTTP/1.1\r\n\r\n".repeat(30)));
-            }
-            await().atMost(Duration.ofMinutes(1)).until(() -> Budget.REPLIES.heldBytes() > 56 * MIB);
+            List<EmbeddedChannel> crowd = Stream.generate(() -> deafClient("get big\r\n".repeat(30)))
+                    .limit(200)
+                    .toList();
+            assertThat(Budget.REPLIES.heldBytes()).isGreaterThan(56 * MIB);
             String fortyBig = "{\"keys\":[" + "\"big\",".repeat(39) + "\"big\"]}";
             assertThat(web.exchange(
                             "POST /v1/get HTTP/1.1\r\nContent-Length: " + fortyBig.length() + "\r\n\r\n" + fortyBig))
@@ -50,23 +51,57 @@ class BoundsTest {
                             "SERVER_ERROR this node's reply buffers are full; try again shortly\r\nVALUE a 0 1\r\n1\r\nEND\r\n");
             assertThat(web.exchange(SMALL_PUT)).contains(" 200 ");
             assertThat(Budget.REPLIES.heldBytes()).isLessThan(72 * MIB);
-            text.disconnectAll();
+            crowd.forEach(EmbeddedChannel::finishAndReleaseAll);
         }
     }
 
     @Test
     void largeRequestsDoNotShutOutSmallOnes() throws IOException {
         try (var web = new Server(http::serve)) {
-            Socket first = upload(web, 30 * MIB, 30 * MIB - 1);
-            await().atMost(Duration.ofMinutes(1)).until(() -> Budget.REQUESTS.heldBytes() >= 30 * MIB);
-            assertThat(response(upload(web, 8 * MIB, 8 * MIB))).contains(" 503 ", "Retry-After: 1", "\"overloaded\"");
             for (int i = 0; i < 5; i++) {
                 assertThat(response(upload(web, 64 * MIB, 64 * MIB))).contains(" 413 ", "larger heap");
             }
+            Socket first = upload(web, 30 * MIB, 30 * MIB - 1);
+            await().atMost(Duration.ofMinutes(1)).until(() -> Budget.REQUESTS.heldBytes() >= 30 * MIB);
+            assertThat(response(upload(web, 8 * MIB, 8 * MIB))).contains(" 503 ", "Retry-After: 1", "\"overloaded\"");
             assertThat(web.exchange(SMALL_PUT)).contains(" 200 ");
-            first.getOutputStream().write(' ');
-            assertThat(response(first)).contains(" 200 ");
+            first.close();
+            await().atMost(Duration.ofMinutes(1)).until(() -> Budget.REQUESTS.heldBytes() < MIB);
+            assertThat(response(upload(web, 30 * MIB, 30 * MIB))).contains(" 200 ");
         }
+    }
+
+    @Test
+    void whileOthersAreRefusedAStalledClientHasFiveSeconds() {
+        EmbeddedChannel stalled = deafClient("get big\r\n");
+        pass(stalled, 2);
+        List<EmbeddedChannel> others =
+                Stream.generate(() -> deafClient("get big\r\n")).limit(70).toList();
+        pass(stalled, 3);
+        assertThat(stalled.isOpen()).isTrue();
+
+        pass(stalled, 1);
+        assertThat(stalled.isOpen()).isFalse();
+        others.forEach(EmbeddedChannel::finishAndReleaseAll);
+    }
+
+    @Test
+    void aCrowdOfTinyUnfinishedRequestsGivesWayToANewOneTheLongestStalledFirst() {
+        String head = "GET /healthz HTTP/1.1\r\n" + "a:b\r\n".repeat(20);
+        var crowd = new ArrayList<EmbeddedChannel>();
+        for (int i = 0; i < 16_000; i++) {
+            crowd.add(Wire.open(http::serve));
+            crowd.get(i).freezeTime();
+            assertThat(Wire.say(crowd.get(i), head)).isEmpty();
+        }
+        assertThat(crowd.get(0).isOpen()).as("parsed headers count").isFalse();
+        assertThat(Wire.say(crowd.get(15_000), "\r\n")).contains(" 200 ");
+        EmbeddedChannel good = Wire.open(http::serve);
+        crowd.add(good);
+        assertThat(Wire.say(good, SMALL_PUT.substring(0, 30)) + Wire.say(good, SMALL_PUT.substring(30)))
+                .contains(" 200 ");
+        crowd.forEach(EmbeddedChannel::finishAndReleaseAll);
+        assertThat(Budget.REQUESTS.heldBytes()).isZero();
     }
 
     @Test
@@ -133,13 +168,7 @@ class BoundsTest {
 
     @Test
     void aClientThatDoesNotReadIsNotReadFromAndIsClosedAfterThirtySeconds() {
-        var channel = new EmbeddedChannel() {
-            @Override
-            protected void doWrite(ChannelOutboundBuffer fullSocket) {}
-        };
-        channel.freezeTime();
-        memcached.serve(channel);
-        Wire.say(channel, "get big\r\n".repeat(100));
+        EmbeddedChannel channel = deafClient("get big\r\n".repeat(100));
         assertThat(channel.config().isAutoRead()).isFalse();
         assertThat(Budget.REPLIES.heldBytes()).isBetween((long) MIB, 2L * MIB);
         pass(channel, 29);
@@ -152,6 +181,18 @@ class BoundsTest {
                         .counter()
                         .count())
                 .isEqualTo(1);
+    }
+
+    /** A memcached client that reads nothing, and whose clock stands still. */
+    private EmbeddedChannel deafClient(String requests) {
+        var channel = new EmbeddedChannel() {
+            @Override
+            protected void doWrite(ChannelOutboundBuffer fullSocket) {}
+        };
+        channel.freezeTime();
+        memcached.serve(channel);
+        Wire.say(channel, requests);
+        return channel;
     }
 
     private static void pass(EmbeddedChannel channel, int seconds) {

@@ -27,6 +27,7 @@ public final class Budget {
     private final String kind;
     private final long capacityBytes;
     private final AtomicLong heldBytes = new AtomicLong();
+    private final AtomicLong refusals = new AtomicLong();
 
     private Budget(String kind, long capacityBytes) {
         this.kind = kind;
@@ -49,6 +50,16 @@ public final class Budget {
 
     boolean hasRoom(long bytes) {
         return heldBytes.get() + bytes <= ceilingFor(bytes);
+    }
+
+    /** Whether small holders have used half of what is kept for them. */
+    boolean isCrowded() {
+        return heldBytes.get() > capacityBytes + capacityBytes / 8;
+    }
+
+    /** How often it has told someone to try again. */
+    long refusals() {
+        return refusals.get();
     }
 
     /** Every listener calls this; the first one registers. */
@@ -78,6 +89,7 @@ public final class Budget {
                     "this node has memory for a %s of at most %d bytes; split the request or give the node a larger heap"
                             .formatted(kind, capacityBytes));
         }
+        refusals.incrementAndGet();
         return new CinnabarException(
                 ErrorCode.OVERLOADED, "this node's " + kind + " buffers are full; try again shortly");
     }

@@ -311,7 +311,9 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
             reading = read;
             channel.config().setAutoRead(read);
         }
-        stall.setWaiting(unsentReplies > 0 || (!busy && (ended || (!finishing && awaitsInput()))));
+        if (unsentReplies > 0) stall.waitingWith(Budget.REPLIES);
+        else if (!busy && (ended || (!finishing && awaitsInput()))) stall.waitingWith(Budget.REQUESTS);
+        else stall.notWaiting();
     }
 
     private boolean awaitsInput() {
@@ -357,6 +359,9 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     private void onStall() {
         if (!finishing || unsentReplies > 0) meters.stalled.increment();
         close();
+        // Whoever has displaced it needs the room now.
+        backlog.clear();
+        abandonRequest();
     }
 
     private void fail(Throwable failure) {
@@ -400,7 +405,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
 
         private boolean send(ByteBuf bytes) {
             Connection.this.send(bytes);
-            if (unsentReplies > 0) stall.setWaiting(true);
+            if (unsentReplies > 0) stall.waitingWith(Budget.REPLIES);
             return unsentReplies == 0 && channel.isActive();
         }
 

@@ -44,6 +44,8 @@ final class HttpConnection extends Connection {
     private static final int DROPPED_BODY_BYTES_MAX = 64 << 10;
     /** A decoder keeps a buffer as long as the longest line it has seen, so it is replaced after a long head. */
     private static final int ORDINARY_HEAD_BYTES_MAX = 1 << 10;
+    /** What a header takes on the heap once it is parsed, besides its bytes. */
+    private static final int HEADER_OVERHEAD_BYTES = 160;
 
     private final Dialect dialect;
     private final Gate gate;
@@ -130,7 +132,7 @@ final class HttpConnection extends Connection {
             return;
         }
         try {
-            headClaim.resize(headBytes(framingBytes));
+            headClaim.resize(headBytes());
         } catch (CinnabarException refused) {
             refuseAndClose(begun, refused);
             return;
@@ -224,18 +226,18 @@ final class HttpConnection extends Connection {
         Request whole = request;
         exchange = null;
         request = null;
-        if (whole != null) respond(ended, serve(requireNonNull(ended.route()), whole, framingBytes));
+        if (whole != null) respond(ended, serve(requireNonNull(ended.route()), whole, headBytes()));
         if (framingBytes > ORDINARY_HEAD_BYTES_MAX) decoder = new RequestDecoder();
         framingBytes = 0;
         if (!ended.keepsAlive()) finish();
     }
 
-    private static CompletableFuture<Response> serve(Route route, Request request, long framingBytes) {
+    private static CompletableFuture<Response> serve(Route route, Request request, long headBytes) {
         Body body = request.body();
         CompletableFuture<Request> start = completedFuture(request);
         Function<Request, CompletableFuture<Response>> endpoint = whole -> {
             // A request may wait for minutes, and its head waits with it.
-            if (framingBytes > ORDINARY_HEAD_BYTES_MAX) body.holdAtLeast(headBytes(framingBytes));
+            if (headBytes > ORDINARY_HEAD_BYTES_MAX) body.holdAtLeast(headBytes);
             return route.endpoint().serve(whole);
         };
         CompletableFuture<Response> response = Workers.isWorthMoving(body.length())
@@ -263,15 +265,17 @@ final class HttpConnection extends Connection {
     private void payForHead() {
         if (!isReady() && isMidRequest()) return;
         try {
-            headClaim.resize(headBytes(framingBytes));
+            headClaim.resize(headBytes());
         } catch (CinnabarException refused) {
             refuseInput(refused);
         }
     }
 
     /** Framing past what a head may have is that of chunks, which nothing keeps. */
-    private static long headBytes(long framingBytes) {
-        return Math.min(framingBytes, 2 * RequestDecoder.PART_BYTES_MAX);
+    private long headBytes() {
+        if (framingBytes == 0) return 0;
+        return Math.min(framingBytes, 2 * RequestDecoder.PART_BYTES_MAX)
+                + (long) decoder.headers() * HEADER_OVERHEAD_BYTES;
     }
 
     @Override

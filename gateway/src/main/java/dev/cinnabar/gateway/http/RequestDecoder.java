@@ -39,6 +39,11 @@ final class RequestDecoder extends HttpRequestDecoder {
         return decoded;
     }
 
+    /** How many the latest request has had so far. */
+    int headers() {
+        return headers;
+    }
+
     @Override
     protected HttpMessage createMessage(String[] initialLine) throws Exception {
         headers = 0;
