@@ -35,6 +35,8 @@ final class JsonInput {
     /** The largest value fits, in base64 too. */
     private static final int STRING_CHARS_MAX = 2 * Limits.VALUE_BYTES_MAX;
 
+    /** Of any string but a value. Making a String of a longer one would take memory that the request has not paid for. */
+    private static final int SHORT_CHARS_MAX = 64 << 10;
     /** Spares mostly ASCII text a doubling of its buffer. */
     private static final int LONG_TEXT_SLACK_BYTES = 1 << 20;
 
@@ -110,7 +112,7 @@ final class JsonInput {
     }
 
     String string() throws IOException {
-        return string(ErrorCode.BAD_REQUEST, "is far too long");
+        return string("is far too long");
     }
 
     /** A string, or a whole number as it is written. */
@@ -128,7 +130,7 @@ final class JsonInput {
 
     Key key(boolean base64) throws IOException {
         String limit = "must have 1 to " + Limits.KEY_BYTES_MAX + " bytes";
-        byte[] bytes = bytes(string(ErrorCode.BAD_REQUEST, limit), base64);
+        byte[] bytes = bytes(string(limit), base64);
         if (bytes.length < 1 || bytes.length > Limits.KEY_BYTES_MAX) throw invalid(limit);
         return Key.of(bytes);
     }
@@ -173,13 +175,14 @@ final class JsonInput {
         return pointer.isEmpty() ? "the body" : pointer;
     }
 
-    private String string(ErrorCode ifTooLong, String complaint) throws IOException {
+    private String string(String complaint) throws IOException {
         if (!parser.hasToken(JsonToken.VALUE_STRING)) throw invalid("must be a string");
         try {
-            return parser.getText();
+            if (parser.getTextLength() <= SHORT_CHARS_MAX) return parser.getText();
         } catch (StreamConstraintsException e) {
-            throw new CinnabarException(ifTooLong, place() + " " + complaint);
+            // It is longer still.
         }
+        throw invalid(complaint);
     }
 
     private byte[] bytes(String text, boolean base64) {
