@@ -51,14 +51,4 @@ public sealed interface Address {
             return "unix:" + path;
         }
     }
-
-    static Address parse(String text) {
-        if (!text.startsWith("unix:")) return Tcp.parse(text);
-        String path = text.substring("unix:".length());
-        if (path.isEmpty() || path.indexOf(0) >= 0) {
-            throw new CinnabarException(
-                    ErrorCode.BAD_REQUEST, Text.quote(text) + " names no socket; write unix:/run/cinnabar.sock");
-        }
-        return new Unix(Path.of(path));
-    }
 }

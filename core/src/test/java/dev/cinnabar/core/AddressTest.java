@@ -8,9 +8,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class AddressTest {
     @ParameterizedTest
-    @ValueSource(strings = {"127.0.0.1:7400", "[::1]:0", "relay-1.example.com:65535", "unix:/run/a b.sock"})
+    @ValueSource(strings = {"127.0.0.1:7400", "[::1]:0", "relay-1.example.com:65535"})
     void printsAsItWasWritten(String text) {
-        assertThat(Address.parse(text)).hasToString(text);
+        assertThat(Address.Tcp.parse(text)).hasToString(text);
     }
 
     @ParameterizedTest
@@ -25,11 +25,10 @@ class AddressTest {
                 "::1:80",
                 "http://host:80",
                 "a b:1",
-                "a\n:1",
-                "unix:"
+                "a\n:1"
             })
     void anythingElseSaysWhatToWrite(String text) {
-        assertThatThrownBy(() -> Address.parse(text))
+        assertThatThrownBy(() -> Address.Tcp.parse(text))
                 .hasMessageContaining("write ")
                 .hasMessageNotContaining("\n");
     }
@@ -37,7 +36,7 @@ class AddressTest {
     @ParameterizedTest
     @ValueSource(strings = {"%s:1", "[%s]:1"})
     void aHostIsNoLongerThanAName(String form) {
-        assertThatThrownBy(() -> Address.parse(form.formatted("a".repeat(254))))
+        assertThatThrownBy(() -> Address.Tcp.parse(form.formatted("a".repeat(254))))
                 .hasMessageContaining("is not an address");
     }
 }

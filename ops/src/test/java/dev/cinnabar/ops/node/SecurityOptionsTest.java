@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.gateway.http.AccessPolicy;
+import dev.cinnabar.ops.config.Values;
 import dev.cinnabar.ops.server.Endpoint;
 import dev.cinnabar.ops.server.Secrets;
 import dev.cinnabar.ops.text.Terminal;
@@ -49,7 +49,7 @@ class SecurityOptionsTest {
             throws IOException {
         NodeCommand node = parse(role, flags);
         ThrowingCallable check = () -> node.security.check(
-                node.process, role, Map.of(endpoint, Address.parse("0.0.0.0:1")), node.adminTokenFile());
+                node.process, role, Map.of(endpoint, new Values.Listen().convert("0.0.0.0:1")), node.adminTokenFile());
         if (advice == null) assertThatCode(check).doesNotThrowAnyException();
         else assertThatThrownBy(check).isInstanceOf(ParameterException.class).hasMessageContaining(advice);
     }

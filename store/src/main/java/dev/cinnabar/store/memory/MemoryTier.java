@@ -63,12 +63,10 @@ public final class MemoryTier {
         ring = new Ring(bytes - filterBytesMax, tally);
     }
 
-    /** See {@link Reads#readFromMemory}. */
-    public long read(KeySlices keys, HitSink sink, ReadCounter counter) {
-        return read(keys, sink, counter, false);
-    }
-
-    /** If {@code perKey}, a read that succeeds is also counted for each of its keys, once however often it starts again. */
+    /**
+     * See {@link Reads#readFromMemory}. If {@code perKey}, a read that succeeds is also counted for each of its keys,
+     * once however often it starts again.
+     */
     public long read(KeySlices keys, HitSink sink, ReadCounter counter, boolean perKey) {
         long stamp = shape.tryOptimisticRead();
         long at = index;

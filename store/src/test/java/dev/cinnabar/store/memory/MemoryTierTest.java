@@ -74,7 +74,7 @@ class MemoryTierTest {
     }
 
     private boolean knows(Key key) {
-        return tier.read(slices(key), new Hits(), counter) != Reads.NOT_IN_MEMORY;
+        return tier.read(slices(key), new Hits(), counter, false) != Reads.NOT_IN_MEMORY;
     }
 
     @Test
@@ -168,7 +168,7 @@ class MemoryTierTest {
         int checked = 0;
         while (!writer.isDone() || checked == 0) {
             var sink = new Hits();
-            long index = tier.read(slices, sink, counter);
+            long index = tier.read(slices, sink, counter, false);
             if (index == Reads.NOT_IN_MEMORY) continue;
             assertThat(sink.hits)
                     .hasSize(3)
@@ -191,10 +191,10 @@ class MemoryTierTest {
             }
         };
         var threads = (com.sun.management.ThreadMXBean) java.lang.management.ManagementFactory.getThreadMXBean();
-        tier.read(slices, sink, counter);
+        tier.read(slices, sink, counter, false);
         long before = threads.getCurrentThreadAllocatedBytes();
 
-        for (int i = 0; i < 10_000; i++) tier.read(slices, sink, counter);
+        for (int i = 0; i < 10_000; i++) tier.read(slices, sink, counter, false);
 
         assertThat(threads.getCurrentThreadAllocatedBytes() - before)
                 .as("bytes for a million keys")

@@ -87,7 +87,7 @@ class RecordCountsTest {
         assertThat(read(slices(0), overtaken)).isTrue();
         assertThat(overtaken.restarts).isEqualTo(1);
         assertThat(read(slices(0, 1), new Sink())).isFalse();
-        tier.read(slices(0), new Sink(), counter);
+        tier.read(slices(0), new Sink(), counter, false);
         collect();
         assertThat(counted[0]).isEqualTo(1);
     }

@@ -23,10 +23,8 @@ final class TextTargets {
         return List.of(
                 Codec.ofText(Durations::parse, Durations::format)
                         .target("duration", Codec.texts("0", "250ms", "1.5s", "90 m", "12h", "36500d")),
-                Codec.ofText(TextTargets::address, Address::toString)
-                        .target(
-                                "address",
-                                Codec.texts("root-1.example:7400", "[::1]:0", "[fe80::1%lo]:1", "unix:/a/b")),
+                Codec.ofText(Address.Tcp::parse, Address::toString)
+                        .target("address", Codec.texts("root-1.example:7400", "[::1]:0", "[fe80::1%lo]:1")),
                 Codec.ofText(Expiry::expiresAt, at -> at.deadline().toString())
                         .target(
                                 "deadline",
@@ -38,11 +36,6 @@ final class TextTargets {
                         "small-file",
                         Codec.texts("format=1\n", "format=1\nengine=lmdb\nrole=a=b\n"),
                         TextTargets::facts));
-    }
-
-    private static Address address(String text) {
-        // Which other characters a path may hold depends on the locale of the process.
-        return text.startsWith("unix:") && text.chars().anyMatch(c -> c > 127) ? null : Address.parse(text);
     }
 
     private static boolean rawText(byte[] input) {
