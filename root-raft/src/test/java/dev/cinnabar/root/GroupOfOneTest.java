@@ -25,6 +25,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.AfterEach;
@@ -81,7 +82,8 @@ class GroupOfOneTest {
                 .toList();
         moves.forEach(CompletableFuture::join);
 
-        assertThat(codeOf(root.submit(write().moving(new PositionMove("more", "", "1")))))
+        assertThat(codeOf(root.submit(write().moving(new PositionMove("more", "", "1")))
+                        .orTimeout(1, TimeUnit.MINUTES)))
                 .isEqualTo(ErrorCode.TOO_LARGE);
         assertThat(root.write(write(put("a", "1"))).index()).isEqualTo(1);
     }
