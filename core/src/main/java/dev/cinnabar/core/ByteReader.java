@@ -114,6 +114,12 @@ public final class ByteReader {
         return end - at;
     }
 
+    /** Reads the {@code u8} that names the record's format, and refuses any but this one. */
+    public void requireFormat(int known) {
+        int format = u8();
+        if (format != known) throw unknown("format", format);
+    }
+
     /** The error for a format, kind or mark that this release does not know. */
     public CinnabarException unknown(String field, int found) {
         return new CinnabarException(

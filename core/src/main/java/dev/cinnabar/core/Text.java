@@ -37,7 +37,11 @@ public final class Text {
         return text.getBytes(UTF_8);
     }
 
-    /** Refuses a name that would not be safe as it is in a path, a metric's label and a log. {@code what} is such as "a producer". */
+    /**
+     * Refuses a name that would not be safe as it is in a path, a metric's label and a log.
+     *
+     * @param what such as "a producer"
+     */
     public static String requirePlainName(String name, String what) {
         if (PLAIN_NAME.matcher(name).matches()) return name;
         throw new CinnabarException(

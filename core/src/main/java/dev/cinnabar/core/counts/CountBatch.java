@@ -37,8 +37,7 @@ public record CountBatch(long sender, long number, long fromMillis, long toMilli
     public static CountBatch decode(byte[] bytes) {
         ByteReader in = ByteReader.checked(bytes, "a batch of counts");
         if (bytes.length > BYTES_MAX) throw in.damaged("it is larger than any batch");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         var batch = new CountBatch(in.i64(), in.varLong(), in.varLong(), in.varLong(), RowCodec.readAll(in));
         for (int i = 1; i < batch.rows.size(); i++) {
             if (CountRow.ORDER.compare(batch.rows.get(i - 1), batch.rows.get(i)) > 0)

@@ -112,8 +112,7 @@ public record LogRecord(Transaction transaction, byte[] bytes) {
 
     private static ByteReader open(byte[] bytes) {
         var in = ByteReader.checked(bytes, "a log record");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         int marks = in.u8();
         if ((marks & ~StepMark.GOES_ON) != 0) throw in.unknown("marks", marks);
         return in;

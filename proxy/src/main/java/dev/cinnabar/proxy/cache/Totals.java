@@ -66,8 +66,7 @@ final class Totals {
         var totals = new Totals();
         if (bytes == null) return totals;
         var in = ByteReader.checked(bytes, "the cache's totals");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         totals.lastStamp = in.varLong();
         int count = in.varInt(Shard.LOGICAL);
         int number = in.varInt(Shard.LOGICAL);

@@ -21,8 +21,7 @@ public record Offer(long turn, Move move) {
 
     public static Offer decode(byte[] bytes) {
         var in = ByteReader.checked(bytes, "a bridge's offer");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         var offer = new Offer(in.varLong(), Move.read(in));
         if (in.remaining() != 0) throw in.damaged("bytes follow its end");
         return offer;

@@ -37,8 +37,7 @@ public record Standing(
 
     public static Standing decode(byte[] bytes) {
         var in = ByteReader.checked(bytes, "a mirror's answer");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         return new Standing(
                 in.bool(),
                 Phase.read(in),

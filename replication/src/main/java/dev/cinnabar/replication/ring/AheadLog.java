@@ -47,8 +47,7 @@ final class AheadLog {
 
         static Extent decode(byte[] note) {
             var in = ByteReader.checked(note, "the extent of the waiting log");
-            int format = in.u8();
-            if (format != FORMAT) throw in.unknown("format", format);
+            in.requireFormat(FORMAT);
             return new Extent(in.varLong(), in.varLong(), in.varLong(), Digest.read(in), in.varLong());
         }
     }

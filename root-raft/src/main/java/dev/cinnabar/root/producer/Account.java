@@ -54,8 +54,7 @@ public record Account(Producer producer, Digest tokenHash) {
 
     public static Account fromNote(byte[] note) {
         var in = ByteReader.checked(note, "a stored producer");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         return read(in);
     }
 }

@@ -45,8 +45,7 @@ public final class EntryCodec {
 
     public static RaftEntry decode(byte[] bytes) {
         var in = ByteReader.checked(bytes, "a Raft entry");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         int kind = in.u8();
         RaftEntry entry = switch (kind) {
             case CREATE -> new RaftEntry.Create(DatabaseId.read(in));

@@ -101,8 +101,7 @@ public record MirrorState(
     static @Nullable MirrorState decode(byte @Nullable [] note) {
         if (note == null) return null;
         var in = ByteReader.checked(note, "the note of mirroring");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         return new MirrorState(
                 Phase.read(in),
                 in.varLong(),

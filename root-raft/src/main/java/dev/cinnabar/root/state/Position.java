@@ -16,8 +16,7 @@ public record Position(long index, long term) {
 
     static Position decode(byte[] bytes) {
         var in = ByteReader.checked(bytes, "the applied Raft position");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         return new Position(in.varLong(), in.varLong());
     }
 }

@@ -66,8 +66,7 @@ public final class PositionsNote {
         var all = new TreeMap<String, Positions.Held>();
         if (note == null) return all;
         ByteReader in = ByteReader.checked(note, "the note of the bridges' positions");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         in.list(Positions.COUNT_MAX, from -> new Positions.Held(from.text(), from.text(), from.text(), from.varLong()))
                 .forEach(held -> all.put(held.name(), held));
         return all;

@@ -8,7 +8,6 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.rollout.RolloutOrder;
 import dev.cinnabar.core.rollout.RolloutState;
-import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.store.state.Draft;
 import org.jspecify.annotations.Nullable;
 
@@ -36,7 +35,7 @@ final class RolloutNote {
         }
         boolean changed = !after.equals(before);
         if (changed) draft.note(NAME, encode(after));
-        return new Outcome.Done(new WriteResult(head.database(), head.index(), changed));
+        return Outcome.done(head, changed);
     }
 
     /** Takes over the orders of a mirror's source. Returns false if later ones are here already. */
@@ -49,8 +48,7 @@ final class RolloutNote {
     static RolloutState decode(byte @Nullable [] note) {
         if (note == null) return RolloutState.INITIAL;
         ByteReader in = ByteReader.checked(note, "the note of the rollout");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         return RolloutState.read(in);
     }
 

@@ -97,8 +97,7 @@ final class Manifest {
 
     static Manifest decode(byte[] bytes) {
         ByteReader in = ByteReader.checked(bytes, "the manifest of the counts");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         var manifest = new Manifest(in.i64(), in.varLong());
         manifest.nextNumber = in.varLong();
         if (in.bool()) manifest.lost = Period.read(in);

@@ -84,8 +84,9 @@ final class Cursors implements AutoCloseable {
         return last == null ? null : save(start.view(), start.prefix(), last, machine.nanoTime(), indexes);
     }
 
-    //   database | issuer i64 | serial var | prefix length var | last key | [list of index var] | crc, in URL-safe base
-    // 64
+    // In URL-safe base 64:
+    //
+    //   database | issuer i64 | serial var | prefix length var | last key | [list of index var] | crc
 
     String save(View view, byte[] prefix, Key last, long nowNanos, long... indexes) {
         pin(view, nowNanos);

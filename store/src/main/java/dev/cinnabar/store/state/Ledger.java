@@ -49,8 +49,7 @@ public record Ledger(
 
     static Ledger decode(byte[] bytes) {
         var in = ByteReader.checked(bytes, "the store's ledger");
-        int format = in.u8();
-        if (format != FORMAT) throw in.unknown("format", format);
+        in.requireFormat(FORMAT);
         return new Ledger(
                 Head.read(in),
                 in.varLong(),
