@@ -85,8 +85,9 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <!-- Two classes at a time, since much of each is waiting. FreePorts gives each fork its own ports. -->
+          <!-- As for the other tests. -->
           <forkCount>2</forkCount>
+          <runOrder>alphabetical</runOrder>
           <systemPropertyVariables>
             <!-- Nodes that live for seconds would spend half their processor time on the optimising compiler. -->
             <cinnabar.javaOpts>-XX:TieredStopAtLevel=1</cinnabar.javaOpts>
