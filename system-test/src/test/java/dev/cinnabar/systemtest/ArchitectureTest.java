@@ -1,5 +1,7 @@
 package dev.cinnabar.systemtest;
 
+import static com.tngtech.archunit.core.domain.JavaAccess.Predicates.target;
+import static com.tngtech.archunit.core.domain.properties.HasName.AndFullName.Predicates.fullNameMatching;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
@@ -89,6 +91,26 @@ class ArchitectureTest {
                 .dependOnClassesThat()
                 .haveNameMatching("java\\.(io|net|sql|nio\\.channels|nio\\.file)\\.(?!Path$|Serializable$).*"
                         + "|java\\.lang\\.(Process.*|Runtime|Thread)")
+                .check(PRODUCT);
+    }
+
+    /** Otherwise a seed of the simulation would not replay. */
+    @Test
+    void whatIsSimulatedTakesTimeAndThreadsFromItsMachine() {
+        String simulated = "dev\\.cinnabar\\.(store\\.(Store|Upkeep|read\\.|state\\.)|proxy\\.|relay\\.|replica\\.[A-Z]"
+                + "|replication\\.([A-Z]|(fetch|follow|link|ring|serve|wire)\\.)).*";
+        String real =
+                "java\\.lang\\.System\\.(nanoTime|currentTimeMillis)|java\\.time\\.Instant(Source)?\\.(now|system)"
+                        + "|java\\.lang\\.Thread\\.(sleep|start)|.*\\.LockSupport\\.\\w+|.*\\.Threads\\.(pool|timers?)"
+                        + "|.*\\.CompletableFuture\\.(orTimeout|completeOnTimeout|delayedExecutor)";
+        noClasses()
+                .that()
+                .haveNameMatching(simulated)
+                // It is a bridge's, which is no node.
+                .and()
+                .doNotHaveSimpleName("Tap")
+                .should()
+                .accessTargetWhere(target(fullNameMatching("(" + real + ")\\(.*")))
                 .check(PRODUCT);
     }
 
