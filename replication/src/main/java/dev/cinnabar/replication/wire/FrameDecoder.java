@@ -179,7 +179,7 @@ final class FrameDecoder extends ChannelInboundHandlerAdapter {
 
     private static boolean fill(ByteBuffer target, ByteBuf in) {
         int count = Math.min(target.remaining(), in.readableBytes());
-        in.readBytes(target.array(), target.position(), count);
+        in.readBytes(target.array(), target.arrayOffset() + target.position(), count);
         return !target.position(target.position() + count).hasRemaining();
     }
 
