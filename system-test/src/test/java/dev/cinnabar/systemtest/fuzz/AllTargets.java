@@ -19,37 +19,35 @@ import dev.cinnabar.store.counts.SpoolTargets;
 import dev.cinnabar.store.read.CursorTargets;
 import dev.cinnabar.store.state.StateTargets;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.function.Supplier;
 
 /** Every parser that is fuzzed. */
 public final class AllTargets implements Catalog {
     @Override
-    public List<Target> targets() {
-        return Stream.of(
-                        MemcachedTargets.all(),
-                        HttpTargets.all(),
-                        HeaderTargets.all(),
-                        PeerTargets.all(),
-                        RecordTargets.all(),
-                        TransportTargets.all(),
-                        MembersTargets.all(),
-                        SegmentTargets.all(),
-                        NoteTargets.all(),
-                        BackupTargets.all(),
-                        KyotoTargets.all(),
-                        PlaceTargets.all(),
-                        ImportTargets.all(),
-                        StateTargets.all(),
-                        CacheTargets.all(),
-                        SpoolTargets.all(),
-                        CursorTargets.all(),
-                        RaftFileTargets.all(),
-                        RingTargets.all(),
-                        HoldsTargets.all(),
-                        SyncTargets.all(),
-                        SettingTargets.all(),
-                        TextTargets.all())
-                .flatMap(List::stream)
-                .toList();
+    public List<Supplier<List<Target>>> groups() {
+        return List.of(
+                MemcachedTargets::all,
+                HttpTargets::all,
+                HeaderTargets::all,
+                PeerTargets::all,
+                RecordTargets::all,
+                TransportTargets::all,
+                MembersTargets::all,
+                SegmentTargets::all,
+                NoteTargets::all,
+                BackupTargets::all,
+                KyotoTargets::all,
+                PlaceTargets::all,
+                ImportTargets::all,
+                StateTargets::all,
+                CacheTargets::all,
+                SpoolTargets::all,
+                CursorTargets::all,
+                RaftFileTargets::all,
+                RingTargets::all,
+                HoldsTargets::all,
+                SyncTargets::all,
+                SettingTargets::all,
+                TextTargets::all);
     }
 }
