@@ -4,6 +4,7 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Durations;
 import dev.cinnabar.systemtest.breakages.BreakagesCommand;
 import dev.cinnabar.systemtest.campaign.CampaignCommand;
+import dev.cinnabar.systemtest.fixtures.FixturesCommand;
 import dev.cinnabar.systemtest.fuzz.FuzzCommand;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -24,7 +25,7 @@ import picocli.CommandLine.TypeConversionException;
 public final class Prove {
     /** Each is a {@code Callable<Integer>} that prints its figures, and says how to replay what it finds. */
     private static final List<Class<?>> SUBCOMMANDS =
-            List.of(CampaignCommand.class, BreakagesCommand.class, FuzzCommand.class);
+            List.of(CampaignCommand.class, BreakagesCommand.class, FuzzCommand.class, FixturesCommand.class);
 
     @Option(
             names = {"-h", "--help"},
