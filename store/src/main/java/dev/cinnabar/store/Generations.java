@@ -140,7 +140,8 @@ final class Generations {
     }
 
     void makeCurrent(Generation generation) {
-        generation.engine().sync();
+        // Its earlier states are parts of a copy, and none may ever be taken for the whole.
+        generation.engine().settle();
         try {
             Facts.write(
                     data.resolve(CURRENT),

@@ -29,6 +29,14 @@ public interface Engine extends Rows, AutoCloseable {
 
     void sync();
 
+    /**
+     * Syncs so that not even damage can lead back to before now. An engine that replays a log stops at a damaged record, as
+     * it must at a torn one, and so may lose writes that were merely synced.
+     */
+    default void settle() {
+        sync();
+    }
+
     /** Syncs, and drops the engine's files from the page cache. For one that is being filled, and that nobody reads. */
     void syncAndForget();
 

@@ -51,6 +51,7 @@ final class RocksEngine implements Engine {
     RocksEngine(Path directory, List<Table> tables, long memoryBytes, boolean create, Failures failures) {
         this.failures = failures;
         this.directory = directory;
+        RocksLogs.check(directory, failures);
         tuning = new RocksTuning(memoryBytes);
         var descriptors = new ArrayList<ColumnFamilyDescriptor>();
         descriptors.add(new ColumnFamilyDescriptor(RocksDB.DEFAULT_COLUMN_FAMILY, tuning.table(Table.Access.QUEUE)));
@@ -107,6 +108,15 @@ final class RocksEngine implements Engine {
             db.syncWal();
         } catch (RocksDBException e) {
             throw failure("sync", e);
+        }
+    }
+
+    @Override
+    public void settle() {
+        try {
+            flush();
+        } catch (RocksDBException e) {
+            throw failure("flush", e);
         }
     }
 
