@@ -31,7 +31,7 @@ import picocli.CommandLine.Spec;
         footer = {"", "Example:", "  bin/prove campaign --time 20m --faults 500"})
 public final class CampaignCommand implements Callable<Integer> {
     /** The history is checked in memory, and the nodes' disks are memory too. */
-    private static final Duration TIME_MAX = Duration.ofHours(1);
+    private static final Duration TIME_MAX = Duration.ofMinutes(30);
 
     @Spec
     CommandSpec command;
@@ -65,7 +65,7 @@ public final class CampaignCommand implements Callable<Integer> {
         PrintWriter out = command.commandLine().getOut();
         if (recorded != null) return checkAgain(recorded, out);
         if (time.isZero() || time.compareTo(TIME_MAX) > 0)
-            throw wrongUsage("--time must be above 0 and at most 1h; for more, run several campaigns");
+            throw wrongUsage("--time must be above 0 and at most 30m; for more, run several campaigns");
         if (faults != null && faults < 1) throw wrongUsage("--faults must be at least 1");
         Path directory = Files.createTempDirectory("campaign-");
         out.printf("seed %d; faults are noted in %s%n", seed, directory.resolve(Campaign.JOURNAL));
