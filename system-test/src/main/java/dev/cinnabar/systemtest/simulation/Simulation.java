@@ -65,6 +65,8 @@ final class Simulation {
         try (var unused = NodeLogs.into(world)) {
             new Simulation(world, directory, census).play();
             return world.traceHash();
+        } catch (RuntimeException e) {
+            throw new Finding("a node threw " + e, e);
         } finally {
             DurableFiles.deleteTree(directory);
         }

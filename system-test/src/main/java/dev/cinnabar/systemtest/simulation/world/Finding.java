@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 public final class Finding extends AssertionError {
     private static final long serialVersionUID = 1;
 
-    Finding(String what, @Nullable Throwable cause) {
+    public Finding(String what, @Nullable Throwable cause) {
         super(what, cause);
     }
 }
