@@ -6,6 +6,7 @@ import dev.cinnabar.systemtest.breakages.BreakagesCommand;
 import dev.cinnabar.systemtest.campaign.CampaignCommand;
 import dev.cinnabar.systemtest.fixtures.FixturesCommand;
 import dev.cinnabar.systemtest.fuzz.FuzzCommand;
+import dev.cinnabar.systemtest.simulation.SimulationCommand;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -24,8 +25,12 @@ import picocli.CommandLine.TypeConversionException;
         description = "Tests Cinnabar's guarantees at length. The status is 1 if something was found.")
 public final class Prove {
     /** Each is a {@code Callable<Integer>} that prints its figures, and says how to replay what it finds. */
-    private static final List<Class<?>> SUBCOMMANDS =
-            List.of(CampaignCommand.class, BreakagesCommand.class, FuzzCommand.class, FixturesCommand.class);
+    private static final List<Class<?>> SUBCOMMANDS = List.of(
+            SimulationCommand.class,
+            CampaignCommand.class,
+            BreakagesCommand.class,
+            FuzzCommand.class,
+            FixturesCommand.class);
 
     @Option(
             names = {"-h", "--help"},
