@@ -188,7 +188,7 @@ class MirrorTest {
             if (op instanceof Op.Put put)
                 rows.put(
                         op.key(),
-                        new Row(op.key(), put.entryAt(next.index()), new StoredValue(TIME, "dns", put.body())));
+                        new Row(op.key(), put.entryAt(next.index()), new StoredValue(TIME, "dns", put.body(), false)));
             else rows.remove(op.key());
         }
         StateDigest digest = StateDigest.EMPTY;

@@ -71,7 +71,8 @@ class FramesTest {
             new LogMessage.Rows(
                     HEAD,
                     true,
-                    List.of(new Row(Key.of("k"), new Entry(1, 1, 2, 3, 4), new StoredValue(5, "p", new byte[] {6})))),
+                    List.of(new Row(
+                            Key.of("k"), new Entry(1, 1, 2, 3, 4), new StoredValue(5, "p", new byte[] {6}, false)))),
             new ValueMessage.Fetch(true, List.of(REF)),
             new ValueMessage.Values(List.of(
                     new Answer.Value(new byte[] {1}, Tier.L2),

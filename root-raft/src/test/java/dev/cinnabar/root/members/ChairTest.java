@@ -40,7 +40,7 @@ class ChairTest {
         ScheduledExecutorService timer = Threads.timer("test");
         try (var network = new Network("test", 1);
                 Listener raft = network.bind(new Address.Tcp("127.0.0.1", 0));
-                var silent = new ServerSocket(0, 1, InetAddress.getByName("127.0.0.1"));
+                var silent = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
                 var data = DataDirectory.open(directory, Role.ROOT);
                 var store = new Store(data, 4 << 20)) {
             var context = new NodeContext(
@@ -68,8 +68,9 @@ class ChairTest {
             try {
                 await().atMost(Duration.ofMinutes(1)).until(() -> store.head() != null && member.leads());
 
-                CompletableFuture<Lineup> answer = chair.carryOut(
-                        new Change(Change.Action.ADD, new Address.Tcp("127.0.0.1", silent.getLocalPort())));
+                CompletableFuture<Lineup> answer = chair.carryOut(new Change(
+                        Change.Action.ADD,
+                        new Address.Tcp(silent.getInetAddress().getHostAddress(), silent.getLocalPort())));
                 silent.accept().close();
 
                 assertThatThrownBy(answer::join).hasMessageContaining("first start it with an empty --data");

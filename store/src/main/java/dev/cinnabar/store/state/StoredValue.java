@@ -14,10 +14,6 @@ public record StoredValue(long timeMillis, String producer, byte[] bytes, boolea
     private static final int INLINE = 1;
     private static final int CHUNKS = 2;
 
-    public StoredValue(long timeMillis, String producer, byte[] bytes) {
-        this(timeMillis, producer, bytes, false);
-    }
-
     public void writeTo(ByteWriter out) {
         out.u8(chunked ? CHUNKS : INLINE).varLong(timeMillis).text(producer).bytes(bytes);
     }
