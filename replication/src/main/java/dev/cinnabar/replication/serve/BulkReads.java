@@ -7,11 +7,10 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.replication.wire.Session;
 import java.util.ArrayDeque;
-import java.util.LinkedHashMap;
-import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Paces what peers have read from disk a megabyte at a time: batches of the log, and pages of a copy.
@@ -51,11 +50,22 @@ final class BulkReads {
         if (next != null) next.session.later(next::takeTurn);
     }
 
+    private record Read<T>(Supplier<CompletableFuture<T>> start, CompletableFuture<T> result) {
+        /** Ends on the session's event loop, once the result has been taken. */
+        CompletableFuture<T> run(Session session) {
+            return completedFuture(start).thenCompose(Supplier::get).whenCompleteAsync(this::end, session::later);
+        }
+
+        private void end(T value, @Nullable Throwable failure) {
+            if (failure == null) result.complete(value);
+            else result.completeExceptionally(failure);
+        }
+    }
+
     /** The reads of one connection, in order. Confined to its event loop. */
     final class Line {
         private final Session session;
-        /** By their results. Each starts its read, and returns a future of the read's end. */
-        private final Map<CompletableFuture<?>, Supplier<CompletableFuture<?>>> reads = new LinkedHashMap<>();
+        private final Queue<Read<?>> reads = new ArrayDeque<>(1);
 
         private boolean busy;
 
@@ -65,30 +75,17 @@ final class BulkReads {
 
         /** The result completes on the event loop, where it must be sent at once. Cancelling it withdraws the read. */
         <T> CompletableFuture<T> add(Supplier<CompletableFuture<T>> read) {
-            var result = new CompletableFuture<T>();
-            var unused = result.whenComplete((value, failure) -> reads.remove(result));
-            reads.put(
-                    result,
-                    () -> completedFuture(read)
-                            .thenCompose(Supplier::get)
-                            .whenCompleteAsync(
-                                    (value, failure) -> {
-                                        if (failure == null) result.complete(value);
-                                        else result.completeExceptionally(failure);
-                                    },
-                                    session::later));
+            var added = new Read<T>(read, new CompletableFuture<>());
+            reads.add(added);
+            var unused = added.result().whenComplete((value, failure) -> reads.remove(added));
             advance();
-            return result;
+            return added.result();
         }
 
         /** Fails the reads that are left. */
         void close() {
             var closed = new CinnabarException(ErrorCode.UNAVAILABLE, "the connection is closed");
-            while (!reads.isEmpty()) {
-                CompletableFuture<?> result = reads.keySet().iterator().next();
-                reads.remove(result);
-                result.completeExceptionally(closed);
-            }
+            while (!reads.isEmpty()) reads.remove().result().completeExceptionally(closed);
         }
 
         private void advance() {
@@ -105,7 +102,7 @@ final class BulkReads {
                     close();
                     endTurn();
                 } else {
-                    var unused = reads.values().iterator().next().get().whenComplete((value, failure) -> endTurn());
+                    var unused = reads.element().run(session).whenComplete((value, failure) -> endTurn());
                 }
             });
         }

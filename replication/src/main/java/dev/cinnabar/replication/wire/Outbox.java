@@ -4,22 +4,22 @@ import dev.cinnabar.replication.net.Allowance;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** What a {@link Session} has sent and its socket has not yet taken. Confined to the event loop, but for its count. */
 final class Outbox {
     private final Channel channel;
     private final Allowance.Share share;
-    private final Predicate<Runnable> later;
+    private final Executor later;
     private final Runnable onBreak;
     private final AtomicLong bytes = new AtomicLong();
 
     private @Nullable ChannelFuture lastWrite;
     private boolean flushDue;
 
-    Outbox(Channel channel, Allowance.Share share, Predicate<Runnable> later, Runnable onBreak) {
+    Outbox(Channel channel, Allowance.Share share, Executor later, Runnable onBreak) {
         this.channel = channel;
         this.share = share;
         this.later = later;
@@ -54,14 +54,17 @@ final class Outbox {
             if (!done.isSuccess()) onBreak.run();
         });
         lastWrite = written;
-        if (!flushDue) flushDue = later.test(this::flush);
+        if (!flushDue) {
+            flushDue = true;
+            later.execute(this::flush);
+        }
         return written;
     }
 
     /** Runs a task, in a turn of its own, once the socket has taken all that it was given so far or is closed. */
     void afterSent(Runnable task) {
-        if (lastWrite == null) later.test(task);
-        else lastWrite.addListener(done -> later.test(task));
+        if (lastWrite == null) later.execute(task);
+        else lastWrite.addListener(done -> later.execute(task));
     }
 
     private void flush() {
