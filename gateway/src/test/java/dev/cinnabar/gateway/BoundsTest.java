@@ -86,6 +86,21 @@ class BoundsTest {
     }
 
     @Test
+    void aPipelineOfRequestsThatFindNoRoomIsSlowedDown() {
+        List<EmbeddedChannel> crowd =
+                Stream.generate(() -> deafClient("get big\r\n")).limit(70).toList();
+        EmbeddedChannel channel = Wire.open(memcached::serve);
+        channel.freezeTime();
+        for (int i = 0; i < 3; i++) assertThat(Wire.say(channel, "get big\r\n")).contains("buffers are full");
+
+        assertThat(Wire.say(channel, "get big\r\n".repeat(4))).hasLineCount(2);
+        pass(channel, 1);
+        assertThat(Wire.say(channel, "")).hasLineCount(1);
+        channel.finishAndReleaseAll();
+        crowd.forEach(EmbeddedChannel::finishAndReleaseAll);
+    }
+
+    @Test
     void aCrowdOfTinyUnfinishedRequestsGivesWayToANewOneTheLongestStalledFirst() {
         String head = "GET /healthz HTTP/1.1\r\n" + "a:b\r\n".repeat(20);
         var crowd = new ArrayList<EmbeddedChannel>();

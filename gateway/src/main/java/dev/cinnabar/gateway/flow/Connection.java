@@ -3,6 +3,7 @@ package dev.cinnabar.gateway.flow;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.gateway.clients.Visit;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -22,6 +23,7 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -39,6 +41,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
 
     private static final int READ_BYTES = 16 << 10;
+    private static final long REST_MILLIS = 100;
     /** One read for each event: a second would mostly find nothing, and other clients are waiting. */
     private static final RecvByteBufAllocator ONE_READ =
             new FixedRecvByteBufAllocator(READ_BYTES).maxMessagesPerRead(1);
@@ -60,6 +63,10 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     private ChannelHandlerContext context;
 
     private boolean answering;
+    private boolean resting;
+    /** For want of room, among the requests that it has sent at once. */
+    private int refusals;
+
     private int unsentReplies;
     private boolean reading = true;
     private boolean inputEnded;
@@ -95,7 +102,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     protected void abandonRequest() {}
 
     protected final boolean isReady() {
-        return !answering && unsentReplies == 0 && !finishing;
+        return !answering && !resting && unsentReplies == 0 && !finishing;
     }
 
     protected final boolean isFinishing() {
@@ -120,6 +127,20 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     protected final void malformed(Malformed cause, String detail) {
         visit.sentMalformed();
         meters.malformed.add(cause, detail, () -> visit.client().toString());
+    }
+
+    /**
+     * Notes a request that failed. A reply is refused only once its values have been read, and the socket always takes a
+     * refusal, so nothing else would keep a pipeline of such requests from taking the event loop and the disk.
+     */
+    protected final void failed(Throwable why) {
+        if (!CinnabarException.hasCode(why, ErrorCode.OVERLOADED) || ++refusals < 2 || resting) return;
+        resting = true;
+        Runnable wake = () -> {
+            resting = false;
+            resume();
+        };
+        channel.eventLoop().schedule(() -> onEventLoop(wake), REST_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     /** Fails if a reply of this size may not be given to {@link #send} now. */
@@ -187,6 +208,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     }
 
     private void deliverFailure(Throwable failure, Function<Throwable, Reply> explain) {
+        failed(failure);
         var rendered = new RenderedReply(explain.apply(CinnabarException.unwrap(failure)), channel.alloc());
         rendered.render();
         write(rendered);
@@ -295,7 +317,8 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
             refuseInput(lostInput);
             finish();
         }
-        boolean busy = answering || unsentReplies > 0;
+        boolean busy = answering || resting || unsentReplies > 0;
+        if (!busy) refusals = 0;
         if (finishing) {
             backlog.clear();
             abandonRequest();
@@ -334,7 +357,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     public final void userEventTriggered(ChannelHandlerContext context, Object event) {
         if (event instanceof ChannelInputShutdownEvent) {
             inputEnded = true;
-            if (answering || unsentReplies > 0) HalfClosure.keepWritable(channel);
+            if (answering || resting || unsentReplies > 0) HalfClosure.keepWritable(channel);
             resume();
         }
     }

@@ -86,6 +86,7 @@ final class MemcachedConnection extends Connection {
         } catch (CinnabarException refused) {
             get.restart();
             fail(get, refused);
+            failed(refused);
         }
     }
 
