@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.replication.net.Allowance;
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.util.ArrayList;
 import java.util.List;
@@ -30,12 +31,16 @@ class VisitorsTest {
     }
 
     private EmbeddedChannel stranger() {
-        var channel = new EmbeddedChannel();
+        var channel = new EmbeddedChannel() {
+            @Override
+            protected void doWrite(ChannelOutboundBuffer fullSocket) {}
+        };
         channel.freezeTime();
         var receiver = new Receiver() {
             @Override
             public void receive(Caller caller, Packet request, Consumer<Packet> reply) {
                 received++;
+                if (request.kind() == Kind.GET_FILE) reply.accept(new Packet(Kind.GET_FILE_REPLY, new byte[100_000]));
             }
 
             @Override
@@ -80,6 +85,16 @@ class VisitorsTest {
         Stream.concat(crowd.stream(), Stream.of(early)).forEach(channel -> pass(channel, 6));
         assertThat(crowd).noneMatch(EmbeddedChannel::isOpen);
         assertThat(early.isOpen()).isTrue();
+    }
+
+    @Test
+    void aMemberThatReadsNoRepliesIsCutOff() {
+        EmbeddedChannel deaf = member();
+        while (deaf.isOpen() && received < 100) {
+            deaf.writeInbound(encode(OTHER.frame(1, new Packet(Kind.GET_FILE, new byte[0]))));
+        }
+        assertThat(received).isBetween(20, 25);
+        assertThat(allowance.heldBytes()).isZero();
     }
 
     @Test
