@@ -7,6 +7,7 @@ import dev.cinnabar.systemtest.campaign.CampaignCommand;
 import dev.cinnabar.systemtest.fixtures.FixturesCommand;
 import dev.cinnabar.systemtest.fuzz.FuzzCommand;
 import dev.cinnabar.systemtest.simulation.SimulationCommand;
+import dev.cinnabar.systemtest.soak.SoakCommand;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -29,6 +30,7 @@ public final class Prove {
             SimulationCommand.class,
             CampaignCommand.class,
             BreakagesCommand.class,
+            SoakCommand.class,
             FuzzCommand.class,
             FixturesCommand.class);
 
