@@ -96,13 +96,14 @@ final class FixedNode implements Node, Reads, Writes {
 
     @Override
     public CompletableFuture<Void> awaitIndex(long index, Duration timeout) {
-        asked.add(List.of(index, timeout));
+        // The timeout is what is left of the request's, so it differs from run to run.
+        asked.add(index);
         return completedFuture(null);
     }
 
     @Override
     public CompletableFuture<Void> awaitConsistent(Duration timeout) {
-        asked.add(timeout);
+        asked.add("consistent");
         return completedFuture(null);
     }
 
