@@ -14,6 +14,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Does what docs/operations.md tells an operator to, and no more. An exit that the docs do not foresee is trouble. */
 final class Operator {
@@ -110,16 +111,16 @@ final class Operator {
     /** The answer of {@code verify --deep --local}; none if the node ends, or has no state to check. */
     Optional<JsonNode> deepCheck(Host host) {
         var run = new AtomicReference<>("");
-        var last = new AtomicReference<Optional<JsonNode>>(Optional.empty());
+        var last = new AtomicReference<@Nullable JsonNode>();
         Wait.until(host + " has read its data back", () -> {
             if (!host.node.isRunning()) return true;
             Http.Reply reply = host.node.http().post("/v1/verify?local=true" + run.get(), "");
             Matcher named = RUN.matcher(reply.text());
             if (named.find()) run.set("&run=" + named.group(1));
-            if (reply.status() == 200) last.set(Optional.of(reply.json()));
+            if (reply.status() == 200) last.set(reply.json());
             return reply.status() != 202;
         });
-        return last.get();
+        return Optional.ofNullable(last.get());
     }
 
     private void replaceDisk(Host root) throws IOException {

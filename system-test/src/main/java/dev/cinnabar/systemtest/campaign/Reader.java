@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads from one node, and records each answer. Confined to one thread. */
 final class Reader implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofSeconds(10);
+    private static final List<Form> FORMS = List.of(Form.values());
 
     private record Answer(Map<String, Item> found, long index) {}
 
@@ -40,7 +41,7 @@ final class Reader implements AutoCloseable {
 
     /** One read of any kind. {@code acknowledged} is the index of a recent write. */
     boolean readSomething(Random random, long acknowledged) {
-        Form form = Form.values()[random.nextInt(Form.values().length)];
+        Form form = FORMS.get(random.nextInt(FORMS.size()));
         List<String> keys = switch (form) {
             case HTTP_GET, MEMCACHED_GET -> List.of(Keys.any(random));
             case HTTP_MULTI_GET, MEMCACHED_MULTI_GET -> Keys.several(random);

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Authorship {
     private final Model model;
     private final Consumer<Finding> findings;
-    private final Map<Write, Long> indexes = new IdentityHashMap<>();
+    private final IdentityHashMap<Write, Long> indexes = new IdentityHashMap<>();
     private final Map<String, Write> byValue = new HashMap<>();
     private final Map<Long, Write> acknowledgedDeletes = new HashMap<>();
     private final Map<Change, Deque<Write>> unknownDeletes = new HashMap<>();
