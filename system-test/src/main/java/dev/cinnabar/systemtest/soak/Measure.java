@@ -5,7 +5,7 @@ enum Measure {
     HEAP("heap_mib", 1),
     NATIVE("native_mib", 12),
     DESCRIPTORS("descriptors", 12),
-    THREADS("threads", 4),
+    THREADS("threads", 8),
     DISK("disk_mib", 16);
 
     final String label;
