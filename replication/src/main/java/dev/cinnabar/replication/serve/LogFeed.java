@@ -11,6 +11,7 @@ import dev.cinnabar.replication.wire.Frames;
 import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
+import dev.cinnabar.store.state.Ledger;
 import dev.cinnabar.store.state.View;
 import io.netty.buffer.ByteBuf;
 import java.util.Iterator;
@@ -81,6 +82,12 @@ final class LogFeed implements AutoCloseable {
         Encoded batch = database.equals(tailDatabase) ? tail.get(index + 1) : null;
         if (batch != null) batch.frames().retain();
         return batch;
+    }
+
+    /** False if a read from this index would have to go to the {@link Origin}. */
+    boolean keeps(long index) {
+        Ledger ledger = store.ledger();
+        return ledger == null || index >= ledger.logFrom();
     }
 
     CompletableFuture<LogMessage.Batch> read(LogMessage.ReadLog request) {

@@ -17,7 +17,7 @@ final class LogSender {
 
     private final LogFeed feed;
     private final Session session;
-    private final BulkReads.Line bulk;
+    private final LogReader reader;
     private final DatabaseId database;
     private final AtomicBoolean woken = new AtomicBoolean();
     private final Runnable wake = this::wake;
@@ -28,10 +28,10 @@ final class LogSender {
     private boolean stopped;
 
     /** The first batch is sent once the event loop has finished what it is doing. */
-    LogSender(LogFeed feed, Session session, BulkReads.Line bulk, LogMessage.Subscribe request) {
-        this.feed = feed;
+    LogSender(LogReader reader, Session session, LogMessage.Subscribe request) {
+        this.reader = reader;
         this.session = session;
-        this.bulk = bulk;
+        feed = reader.feed();
         database = request.database();
         sentIndex = request.after();
         feed.subscribe(wake);
@@ -75,8 +75,7 @@ final class LogSender {
     }
 
     private void read() {
-        var request = new LogMessage.ReadLog(database, sentIndex, 0);
-        reading = bulk.add(() -> feed.read(request));
+        reading = reader.read(new LogMessage.ReadLog(database, sentIndex, 0));
         var unused = reading.whenComplete((batch, failure) -> {
             reading = null;
             if (stopped) return;

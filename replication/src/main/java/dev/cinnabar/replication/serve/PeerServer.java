@@ -52,7 +52,8 @@ public final class PeerServer implements AutoCloseable {
     private final Counting counting;
     private final LogFeed feed;
     private final Allowance allowance = Allowance.ofHeap();
-    private final BulkReads bulkReads = new BulkReads();
+    private final BulkReads localReads = new BulkReads();
+    private final BulkReads passedOnReads = new BulkReads();
     private final List<Downstream> peers = new CopyOnWriteArrayList<>();
     private final ScheduledExecutorService timer;
     private @Nullable Freshness announced;
@@ -137,12 +138,14 @@ public final class PeerServer implements AutoCloseable {
     private final class Connection implements Session.Handler {
         private final Session session;
         private final BulkReads.Line bulk;
+        private final LogReader reader;
         private @Nullable Downstream peer;
         private @Nullable LogSender log;
 
         Connection(Session session) {
             this.session = session;
-            bulk = bulkReads.lineOf(session);
+            bulk = localReads.lineOf(session);
+            reader = new LogReader(feed, bulk, passedOnReads.lineOf(session));
         }
 
         @Override
@@ -150,7 +153,7 @@ public final class PeerServer implements AutoCloseable {
             if (peer == null) return completedFuture(greet(request));
             if (request instanceof ValueMessage.Fetch fetch) return service.fetch(peer, fetch);
             if (request instanceof LogMessage.Subscribe subscribe) return completedFuture(subscribe(subscribe));
-            if (request instanceof LogMessage.ReadLog read) return bulk.add(() -> feed.read(read));
+            if (request instanceof LogMessage.ReadLog read) return reader.read(read);
             int version = peer.version();
             if (request instanceof CountMessage counts) {
                 if (version >= CountMessage.SINCE) return counting.answer(counts);
@@ -182,6 +185,7 @@ public final class PeerServer implements AutoCloseable {
         public void closed(String reason) {
             stopLog();
             bulk.close();
+            reader.passedOn().close();
             if (peer == null || !peers.remove(peer)) return;
             service.left(peer);
             LOG.debug(
@@ -221,7 +225,7 @@ public final class PeerServer implements AutoCloseable {
         private Message subscribe(LogMessage.Subscribe request) {
             stopLog();
             LogFeed.requireDatabase(store.head(), request.database());
-            log = new LogSender(feed, session, bulk, request);
+            log = new LogSender(reader, session, request);
             return new Message.Done();
         }
 
