@@ -1,5 +1,6 @@
 package dev.cinnabar.systemtest.campaign;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
 import dev.cinnabar.core.Durations;
 import dev.cinnabar.systemtest.Sandbox;
 import dev.cinnabar.systemtest.history.Checker;
@@ -85,7 +86,12 @@ public final class CampaignCommand implements Callable<Integer> {
 
     private int checkAgain(Path file, PrintWriter out) throws IOException {
         if (!Files.isRegularFile(file)) throw wrongUsage(file + " is no file; give a campaign's " + Campaign.HISTORY);
-        Verdict verdict = Checker.check(HistoryFile.read(file));
+        Verdict verdict;
+        try {
+            verdict = Checker.check(HistoryFile.read(file));
+        } catch (JsonProcessingException e) {
+            throw wrongUsage(file + " is no history, or is cut short; give a finished campaign's " + Campaign.HISTORY);
+        }
         if (verdict.checked().isEmpty()) throw wrongUsage(file + " has no operations");
         Summary.print(verdict, out);
         return verdict.findings().isEmpty() ? 0 : 1;

@@ -19,8 +19,9 @@ import picocli.CommandLine.Spec;
 /** {@code bin/prove fuzz}. */
 @Command(
         name = "fuzz",
-        description = "Fuzz Cinnabar's parsers with Jazzer, one after another.",
-        footer = {"  bin/prove fuzz --time 30s", "  bin/prove fuzz peer-frames backup-blocks --time 5m"})
+        description = "Fuzzes Cinnabar's parsers with Jazzer, one after another.",
+        footer = {"", "Examples:", "  bin/prove fuzz --time 30s", "  bin/prove fuzz peer-frames backup-blocks --time 5m"
+        })
 public final class FuzzCommand implements Callable<Integer> {
     @Spec
     CommandSpec spec;

@@ -1,6 +1,7 @@
 package dev.cinnabar.systemtest.soak;
 
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.store.files.FileTrouble;
 import dev.cinnabar.systemtest.Cluster;
 import dev.cinnabar.systemtest.NodeProcess;
 import dev.cinnabar.systemtest.Sandbox;
@@ -31,7 +32,8 @@ import picocli.CommandLine.Spec;
             "Keeps a root, a replica, a relay and a proxy under steady load, checks their answers, and fails if any one's"
                     + " heap, native memory, descriptors, threads or disk still grow after warm-up.",
             "It needs Linux, 3 GB of memory and 4 GB of disk."
-        })
+        },
+        footer = {"", "Example:", "  bin/prove soak --time 20m"})
 public final class SoakCommand implements Callable<Integer> {
     private static final int SAMPLES = 150;
     private static final Duration SAMPLE_PERIOD_MIN = Duration.ofSeconds(3);
@@ -65,9 +67,10 @@ public final class SoakCommand implements Callable<Integer> {
         if (!(pace >= 0.1 && pace <= 100))
             throw new ParameterException(spec.commandLine(), "--pace must be from 0.1 to 100");
         PrintWriter out = spec.commandLine().getOut();
+        PrintWriter samples = openCsv();
         Path directory = Files.createTempDirectory("soak");
         List<String> findings;
-        try (var samples = new PrintWriter(Files.newBufferedWriter(csv));
+        try (samples;
                 var sandbox = new Sandbox(directory)) {
             findings = soak(start(sandbox), samples, out);
         } catch (RuntimeException | IOException e) {
@@ -82,6 +85,15 @@ public final class SoakCommand implements Callable<Integer> {
                     directory, time.toSeconds(), pace, seed);
         out.flush();
         return findings.isEmpty() ? 0 : 1;
+    }
+
+    private PrintWriter openCsv() {
+        try {
+            return new PrintWriter(Files.newBufferedWriter(csv));
+        } catch (IOException e) {
+            throw new ParameterException(
+                    spec.commandLine(), "cannot write --csv " + csv + ": " + FileTrouble.explain(e));
+        }
     }
 
     /** Every cap is small enough to be reached during warm-up. */
