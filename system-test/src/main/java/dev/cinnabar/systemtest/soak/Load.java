@@ -23,6 +23,7 @@ import java.util.Queue;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,6 +42,9 @@ final class Load implements AutoCloseable {
     private static final Kind MEDIUM = new Kind("medium/", 400, 64 << 10);
     private static final Kind LARGE = new Kind("large/", 6, 3 << 20);
     private static final Kind BRIEF = new Kind("brief/", 2000, 100);
+
+    /** About 300 MB, of which more than a cache's worth will have left the write buffers. */
+    private static final Kind BALLAST = new Kind("ballast/", 128, 3 << 20);
 
     private record Expiring(String key, long writtenNanos) {}
 
@@ -70,6 +74,27 @@ final class Load implements AutoCloseable {
         lasting = new Onlooker(cluster.proxy(), SMALL.prefix(), small, index);
         passing = new Onlooker(cluster.relay(), SMALL.prefix(), small, index);
         connected = new Memcached(cluster.proxy().socket());
+    }
+
+    /**
+     * Fills the block caches of the root and the replica, 128 MiB each, and leaves no key behind. The steady load reads
+     * so little from their files that they would otherwise grow for a quarter of an hour, as a leak does.
+     */
+    void fillBlockCaches() {
+        List<String> keys = IntStream.range(0, BALLAST.keys())
+                .mapToObj(number -> BALLAST.prefix() + number)
+                .toList();
+        keys.forEach(key -> put(key, valueOf(BALLAST)));
+        for (String key : keys) {
+            get(cluster.roots().get(0), key);
+            get(cluster.replica(), key);
+        }
+        for (String key : keys) {
+            write("DELETE", "/v1/kv/" + key, "");
+            others.remove(key);
+        }
+        writtenBytes = 0;
+        writes = 0;
     }
 
     /** Throws {@link IllegalStateException} at a wrong answer. {@code dueBytes} should have been written by now. */
@@ -117,8 +142,10 @@ final class Load implements AutoCloseable {
     }
 
     private void put(Kind kind) {
-        String key = keyOf(kind);
-        String value = valueOf(kind);
+        put(keyOf(kind), valueOf(kind));
+    }
+
+    private void put(String key, String value) {
         write("PUT", "/v1/kv/" + key, value);
         others.put(key, value);
     }

@@ -96,7 +96,7 @@ public final class SoakCommand implements Callable<Integer> {
         }
     }
 
-    /** Every cap is small enough to be reached during warm-up. */
+    /** Every cap that has a flag is small enough to be reached during warm-up. */
     private static Cluster start(Sandbox sandbox) {
         Cluster cluster = Cluster.plan(sandbox, 1);
         for (NodeProcess node : cluster.nodes()) {
@@ -120,6 +120,7 @@ public final class SoakCommand implements Callable<Integer> {
     private List<String> soak(Cluster cluster, PrintWriter samples, PrintWriter out) throws IOException {
         var charts = new ArrayList<Chart>();
         try (var load = new Load(cluster, seed)) {
+            load.fillBlockCaches();
             cluster.nodes().forEach(node -> charts.add(new Chart(node)));
             Duration busyBefore = busy();
             long startNanos = System.nanoTime();
