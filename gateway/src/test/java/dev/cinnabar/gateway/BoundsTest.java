@@ -32,7 +32,7 @@ class BoundsTest {
     private final MemoryNode node = new MemoryNode(Role.ROOT).put("a", "1").put("big", new byte[MIB], 0);
     private final MeterRegistry meters = new SimpleMeterRegistry();
     private final MemcachedGateway memcached = new MemcachedGateway(node, "1", meters);
-    private final HttpGateway http = new HttpGateway(node, meters, () -> "");
+    private final HttpGateway http = Gateways.api(node, meters, () -> "");
 
     @Test
     void clientsThatNeverReadDoNotShutOutTheOthers() throws IOException {

@@ -16,7 +16,4 @@ public record AccessPolicy(
         @Nullable Predicate<String> adminToken,
         @Nullable Predicate<String> readToken,
         boolean guardsReads,
-        @Nullable Set<String> hosts) {
-    /** Every program on this machine, but no web page. */
-    public static final AccessPolicy OPEN_LOOPBACK = new AccessPolicy(null, null, false, Set.of());
-}
+        @Nullable Set<String> hosts) {}

@@ -110,7 +110,7 @@ public final class Body {
     }
 
     /** Lets go of each piece once it is read, so the body and what is parsed from it are not both held whole. */
-    InputStream stream() {
+    public InputStream stream() {
         return new InputStream() {
             private int position;
 

@@ -2,29 +2,16 @@ package dev.cinnabar.gateway.http;
 
 import dev.cinnabar.core.admin.Administration;
 import dev.cinnabar.core.node.Node;
-import dev.cinnabar.gateway.clients.Clients;
 import dev.cinnabar.gateway.flow.ConnectionMeters;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.channel.Channel;
-import java.util.function.Supplier;
 
-/** Serves one listener in one {@link Dialect}: the node's own API, unless it is given another. */
+/** Serves one listener in one {@link Dialect}. */
 public final class HttpGateway {
     private final Dialect dialect;
     private final Gate gate;
     private final ConnectionMeters connections;
     private final RequestTimers timers;
-
-    /** For a loopback listener without access control, whose clients nobody counts. */
-    public HttpGateway(Node node, MeterRegistry meters, Supplier<String> prometheusText) {
-        this(node, AccessPolicy.OPEN_LOOPBACK, meters, prometheusText, new Clients());
-    }
-
-    /** {@code prometheusText} is called for each scrape of {@code /metrics}, never on an event loop. */
-    public HttpGateway(
-            Node node, AccessPolicy policy, MeterRegistry meters, Supplier<String> prometheusText, Clients clients) {
-        this(node, new Routes(node, meters, prometheusText, clients), policy, meters);
-    }
 
     public HttpGateway(Node node, Dialect dialect, AccessPolicy policy, MeterRegistry meters) {
         this(

@@ -43,14 +43,13 @@ public final class Query {
         return new Query(values);
     }
 
-    @Nullable
-    String text(String name) {
+    public @Nullable String text(String name) {
         byte[] value = values.get(name);
         return value == null ? null : new String(value, UTF_8);
     }
 
     /** The bytes of {@code NAME} or {@code NAME_base64}; empty if neither is given. */
-    byte[] bytes(String name) {
+    public byte[] bytes(String name) {
         String base64Name = name + "_base64";
         String base64 = text(base64Name);
         if (base64 == null) return values.getOrDefault(name, new byte[0]);
@@ -65,7 +64,7 @@ public final class Query {
     }
 
     /** Of keys; empty if none is given. */
-    byte[] prefix() {
+    public byte[] prefix() {
         byte[] prefix = bytes("prefix");
         if (prefix.length <= Limits.KEY_BYTES_MAX) return prefix;
         throw new CinnabarException(
@@ -73,7 +72,7 @@ public final class Query {
                 "the prefix is longer than any key; use at most " + Limits.KEY_BYTES_MAX + " bytes");
     }
 
-    long number(String name, long min, long max, long otherwise) {
+    public long number(String name, long min, long max, long otherwise) {
         String text = text(name);
         if (text == null) return otherwise;
         // Nineteen digits fit an unsigned long; those past a signed one come out negative.
@@ -83,32 +82,30 @@ public final class Query {
     }
 
     /** Null if it is not given. */
-    @Nullable
-    Long index(String name) {
+    public @Nullable Long index(String name) {
         return values.containsKey(name) ? Long.valueOf(number(name, 0, Long.MAX_VALUE, 0)) : null;
     }
 
-    long requiredIndex(String name, String meaning) {
+    public long requiredIndex(String name, String meaning) {
         Long index = index(name);
         if (index != null) return index;
         throw new CinnabarException(ErrorCode.BAD_REQUEST, "this request needs " + name + "=N, " + meaning);
     }
 
     /** Null on a first page, which may also send an empty one. */
-    @Nullable
-    String cursor() {
+    public @Nullable String cursor() {
         String cursor = text("cursor");
         return cursor == null || cursor.isEmpty() ? null : cursor;
     }
 
-    boolean flag(String name) {
+    public boolean flag(String name) {
         String text = text(name);
         if (text == null || text.equals("false")) return false;
         if (text.equals("true")) return true;
         throw invalid(name, "must be true or false");
     }
 
-    Duration duration(String name, Duration max, Duration otherwise) {
+    public Duration duration(String name, Duration max, Duration otherwise) {
         String text = text(name);
         if (text == null) return otherwise;
         try {
@@ -120,7 +117,7 @@ public final class Query {
         throw invalid(name, "must be a duration such as 500ms or 5s, and at most " + Durations.format(max));
     }
 
-    CinnabarException invalid(String name, String complaint) {
+    public CinnabarException invalid(String name, String complaint) {
         return new CinnabarException(
                 ErrorCode.BAD_REQUEST, name + "=" + Text.quote(requireNonNull(values.get(name))) + " " + complaint);
     }

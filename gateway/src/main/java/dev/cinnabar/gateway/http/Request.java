@@ -13,7 +13,7 @@ public record Request(Target target, Query query, HttpHeaders headers, Body body
     }
 
     /** Empty if it has none. */
-    String idempotencyKey() {
+    public String idempotencyKey() {
         String key = header(IdempotencyKey.HEADER);
         return key == null ? "" : IdempotencyKey.require(key);
     }

@@ -4,7 +4,6 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.gateway.flow.Sequel;
-import dev.cinnabar.gateway.json.Answers;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -22,7 +21,6 @@ public final class Response {
     static final String BINARY = "application/octet-stream";
 
     private static final Logger LOG = LoggerFactory.getLogger(Response.class);
-    private static final String JSON = "application/json";
     private static final Pattern NOT_IN_HEADER = Pattern.compile("[^ -~]|[\"\\\\]");
 
     public interface Content {
@@ -73,16 +71,8 @@ public final class Response {
                 });
     }
 
-    static Response binary(byte[] body) {
+    public static Response binary(byte[] body) {
         return of(HttpResponseStatus.OK, BINARY, body);
-    }
-
-    static Response json(byte[] json) {
-        return json(HttpResponseStatus.OK, json);
-    }
-
-    static Response json(HttpResponseStatus status, byte[] json) {
-        return of(status, JSON, json);
     }
 
     /** A body that is written later, off the event loop if it is large. Not for HEAD, which needs the true length. */
@@ -90,12 +80,8 @@ public final class Response {
         return new Response(status, expectedBytes, content).typed(type);
     }
 
-    static Response json(long expectedBytes, Content content) {
-        return later(HttpResponseStatus.OK, JSON, expectedBytes, content);
-    }
-
     /** A body that {@code sequel} writes for as long as it likes. It is the connection's last. */
-    static Response endless(String type, Sequel sequel) {
+    public static Response endless(String type, Sequel sequel) {
         var response = new Response(HttpResponseStatus.OK, 0, out -> {});
         response.sequel = sequel;
         // The second asks a reverse proxy to pass each line on at once.
@@ -104,24 +90,6 @@ public final class Response {
 
     public static Response empty(HttpResponseStatus status) {
         return new Response(status, 0, out -> {});
-    }
-
-    static Response notFound(String message) {
-        return error(HttpResponseStatus.NOT_FOUND, "not_found", message);
-    }
-
-    /** {@code allowed} lists the methods that the path does take. */
-    static Response notAllowed(String allowed, String message) {
-        return error(HttpResponseStatus.METHOD_NOT_ALLOWED, "method_not_allowed", message)
-                .header("Allow", allowed);
-    }
-
-    static Response error(HttpResponseStatus status, String code, String message) {
-        return json(status, Answers.error(code, message));
-    }
-
-    static Response error(ErrorCode code, String message) {
-        return failure(new CinnabarException(code, message));
     }
 
     private static Response refusal(CinnabarException why, Wording wording) {
@@ -152,10 +120,6 @@ public final class Response {
         return retryIsSafe
                 ? response.header("Retry-After", Long.toString(why.retryAfter().toSeconds()))
                 : response;
-    }
-
-    static Response failure(Throwable failure) {
-        return failure(failure, Response::error);
     }
 
     public static Response failure(Throwable failure, Wording wording) {

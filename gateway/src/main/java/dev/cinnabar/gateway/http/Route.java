@@ -13,9 +13,6 @@ import java.util.concurrent.CompletableFuture;
  */
 public record Route(
         HttpMethod method, String path, Access access, List<String> parameters, int bodyBytesMax, Endpoint endpoint) {
-    static final String KEY_PREFIX = "/v1/kv/";
-    static final String KEY_PATH = KEY_PREFIX + "{key}";
-
     public enum Access {
         READ,
         WRITE,

@@ -20,16 +20,12 @@ public record Target(String path, String query) {
         return mark < 0 ? new Target(local, "") : new Target(local.substring(0, mark), local.substring(mark + 1));
     }
 
-    Key key() {
-        return keyAfter(Route.KEY_PREFIX);
-    }
-
-    Key keyAfter(String prefix) {
+    public Key keyAfter(String prefix) {
         return Faults.key(() -> Key.of(unescape(path.substring(prefix.length()))));
     }
 
     /** What follows {@code prefix} in the path, as text. */
-    String after(String prefix) {
+    public String after(String prefix) {
         return new String(unescape(path.substring(prefix.length())), UTF_8);
     }
 

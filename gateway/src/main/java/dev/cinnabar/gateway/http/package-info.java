@@ -1,7 +1,8 @@
 /**
- * HTTP, and the node's own API on it. {@code HttpConnection} frames requests, a {@code Dialect} such as
- * {@code Routes} lists what may be asked, and the endpoints turn a request into a response without
- * touching the network.
+ * HTTP/1.1 for any API. {@code HttpConnection} frames requests, {@code Gate} decides who may make them, and a
+ * {@code Dialect} lists what may be asked.
+ *
+ * <p>Knows no path: the dialects are in {@code dev.cinnabar.gateway.api} and {@code dev.cinnabar.gateway.kt}.
  */
 @NullMarked
 package dev.cinnabar.gateway.http;

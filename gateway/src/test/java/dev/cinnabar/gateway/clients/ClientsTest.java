@@ -5,10 +5,11 @@ import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.cinnabar.core.Role;
+import dev.cinnabar.gateway.Gateways;
 import dev.cinnabar.gateway.MemoryNode;
 import dev.cinnabar.gateway.Server;
 import dev.cinnabar.gateway.Wire;
-import dev.cinnabar.gateway.http.AccessPolicy;
+import dev.cinnabar.gateway.api.Routes;
 import dev.cinnabar.gateway.http.HttpGateway;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -44,7 +45,8 @@ class ClientsTest {
     private final Clients clients = new Clients(Duration.ofMinutes(1));
 
     private final Consumer<Channel> gateway = clients.counting(
-            "http", new HttpGateway(node, AccessPolicy.OPEN_LOOPBACK, meters, () -> "", clients)::serve);
+            "http",
+            new HttpGateway(node, new Routes(node, meters, () -> "", clients), Gateways.OPEN_LOOPBACK, meters)::serve);
 
     @TempDir
     Path directory;

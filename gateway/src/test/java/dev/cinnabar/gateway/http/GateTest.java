@@ -8,8 +8,10 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.core.write.Author;
+import dev.cinnabar.gateway.Gateways;
 import dev.cinnabar.gateway.MemoryNode;
 import dev.cinnabar.gateway.Wire;
+import dev.cinnabar.gateway.api.Routes;
 import dev.cinnabar.gateway.clients.Clients;
 import dev.cinnabar.gateway.flow.Budget;
 import dev.cinnabar.gateway.flow.ConnectionMeters;
@@ -63,7 +65,7 @@ class GateTest {
             """)
     void verdicts(String listener, Route.Access access, boolean certified, String expected) {
         Gate gate = switch (listener) {
-            case "open root" -> new Gate(AccessPolicy.OPEN_LOOPBACK, producers);
+            case "open root" -> new Gate(Gateways.OPEN_LOOPBACK, producers);
             case "loopback root" -> new Gate(new AccessPolicy("admin"::equals, null, false, Set.of()), producers);
             case "exposed root" -> new Gate(GUARDED_ROOT, producers);
             case "token edge" -> new Gate(new AccessPolicy(null, "read"::equals, true, null), null);
@@ -156,7 +158,7 @@ class GateTest {
 
     @Test
     void anOpenRootStillRefusesARevokedToken() {
-        var gate = new Gate(AccessPolicy.OPEN_LOOPBACK, producers);
+        var gate = new Gate(Gateways.OPEN_LOOPBACK, producers);
         assertThat(verdict(gate, Route.Access.WRITE, headers("Authorization", "Bearer cnb_old"), false))
                 .isEqualTo("401");
     }
@@ -184,7 +186,8 @@ class GateTest {
         var route = new Route(HttpMethod.GET, "/", access, List.of(), 0, request -> null);
         return gate.admit(route, headers, () -> certified)
                 .thenApply(author -> author.equals(Author.ANYONE) ? "anyone" : author.name())
-                .exceptionally(refusal -> Response.failure(CinnabarException.unwrap(refusal))
+                .exceptionally(refusal -> Response.failure(
+                                CinnabarException.unwrap(refusal), (status, code, message) -> Response.empty(status))
                         .status()
                         .codeAsText()
                         .toString())

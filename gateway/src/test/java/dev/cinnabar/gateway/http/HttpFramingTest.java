@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.Node;
+import dev.cinnabar.gateway.Gateways;
 import dev.cinnabar.gateway.MemoryNode;
 import dev.cinnabar.gateway.Server;
 import dev.cinnabar.gateway.Wire;
@@ -142,7 +143,7 @@ class HttpFramingTest {
     }
 
     private static Consumer<Channel> gateway(Node node) {
-        return new HttpGateway(node, new SimpleMeterRegistry(), () -> "")::serve;
+        return Gateways.api(node, new SimpleMeterRegistry(), () -> "")::serve;
     }
 
     private static List<Integer> statuses(String responses) {

@@ -17,6 +17,7 @@ import dev.cinnabar.core.read.Tier;
 import dev.cinnabar.core.write.Upload;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.core.write.Writes;
+import dev.cinnabar.gateway.Gateways;
 import dev.cinnabar.gateway.MemoryNode;
 import dev.cinnabar.gateway.Server;
 import dev.cinnabar.gateway.Wire;
@@ -47,7 +48,7 @@ class LargeValuesTest {
     private final byte[] value = new byte[8 << 20];
     private final List<Integer> piecesAsked = new CopyOnWriteArrayList<>();
     private final RecordedUpload upload = new RecordedUpload();
-    private final HttpGateway gateway = new HttpGateway(node(), new SimpleMeterRegistry(), () -> "");
+    private final HttpGateway gateway = Gateways.api(node(), new SimpleMeterRegistry(), () -> "");
     private final EmbeddedChannel channel = Wire.open(gateway::serve);
     private final Server server = new Server(gateway::serve);
     private volatile int unreachableFrom = Integer.MAX_VALUE;

@@ -4,9 +4,9 @@ import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.write.WriteRequest;
+import dev.cinnabar.gateway.Gateways;
 import dev.cinnabar.gateway.MemoryNode;
 import dev.cinnabar.gateway.Wire;
-import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.gateway.http.HttpGateway;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -23,7 +23,7 @@ final class Tycoon {
 
     Tycoon(Role role) {
         node = new MemoryNode(role);
-        gateway = new HttpGateway(node, new KyotoTycoon(node, "1.2.3"), AccessPolicy.OPEN_LOOPBACK, meters);
+        gateway = new HttpGateway(node, new KyotoTycoon(node, "1.2.3"), Gateways.OPEN_LOOPBACK, meters);
     }
 
     Tycoon put(String key, String value) {

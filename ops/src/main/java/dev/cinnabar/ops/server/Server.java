@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.Node;
+import dev.cinnabar.gateway.api.Routes;
 import dev.cinnabar.gateway.clients.Clients;
 import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.gateway.http.HttpGateway;
@@ -80,7 +81,10 @@ public final class Server {
             serve(kt, new HttpGateway(opened, dialect, policy(Endpoint.KT_HTTP), meters));
         }
         Listener http = listener(Endpoint.HTTP);
-        if (http != null) serve(http, new HttpGateway(opened, policy(Endpoint.HTTP), meters, metrics::scrape, clients));
+        if (http != null) {
+            var dialect = new Routes(opened, meters, metrics::scrape, clients);
+            serve(http, new HttpGateway(opened, dialect, policy(Endpoint.HTTP), meters));
+        }
     }
 
     /** Why it cannot serve yet, or null if it can. */

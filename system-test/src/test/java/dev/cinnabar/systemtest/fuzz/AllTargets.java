@@ -2,7 +2,7 @@ package dev.cinnabar.systemtest.fuzz;
 
 import dev.cinnabar.bridge.cluster.PlaceTargets;
 import dev.cinnabar.bridge.kt.KyotoTargets;
-import dev.cinnabar.gateway.http.HeaderTargets;
+import dev.cinnabar.gateway.api.HeaderTargets;
 import dev.cinnabar.ops.config.SettingTargets;
 import dev.cinnabar.ops.sync.SyncTargets;
 import dev.cinnabar.proxy.cache.CacheTargets;

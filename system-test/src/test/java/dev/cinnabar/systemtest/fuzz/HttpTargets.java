@@ -3,6 +3,8 @@ package dev.cinnabar.systemtest.fuzz;
 import static dev.cinnabar.systemtest.fuzz.Oracle.require;
 
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.gateway.api.Routes;
+import dev.cinnabar.gateway.clients.Clients;
 import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.gateway.http.HttpGateway;
 import dev.cinnabar.gateway.json.ProducerJson;
@@ -11,6 +13,7 @@ import dev.cinnabar.gateway.kt.KyotoTycoon;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.InputStream;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -31,8 +34,9 @@ final class HttpTargets {
     static List<Target> all() {
         var node = new FixedNode();
         var meters = new SimpleMeterRegistry();
-        var http = new HttpGateway(node, meters, () -> "");
-        var kt = new HttpGateway(node, new KyotoTycoon(node, "0"), AccessPolicy.OPEN_LOOPBACK, meters);
+        var open = new AccessPolicy(null, null, false, Set.of());
+        var http = new HttpGateway(node, new Routes(node, meters, () -> "", new Clients()), open, meters);
+        var kt = new HttpGateway(node, new KyotoTycoon(node, "0"), open, meters);
         return List.of(
                 gateway(
                         "http",

@@ -1,8 +1,9 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.gateway.flow.Workers;
+import dev.cinnabar.gateway.http.Route;
 import io.netty.handler.codec.http.HttpMethod;
 import java.io.IOException;
 import java.io.InputStream;
@@ -23,7 +24,7 @@ final class OpenApiEndpoint {
                 Route.Access.PROBE,
                 List.of(),
                 0,
-                request -> CompletableFuture.supplyAsync(() -> Response.json(Document.BYTES), Workers.POOL));
+                request -> CompletableFuture.supplyAsync(() -> JsonResponse.of(Document.BYTES), Workers.POOL));
     }
 
     /** Read on first use, and so never on an event loop or during a start. */

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static dev.cinnabar.gateway.http.Route.Access.MONITOR;
 import static dev.cinnabar.gateway.http.Route.Access.READ;
@@ -15,6 +15,9 @@ import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.gateway.clients.Clients;
+import dev.cinnabar.gateway.http.Dialect;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.ArrayList;
@@ -28,7 +31,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Everything that this node's API offers, and what it says to the rest. */
-final class Routes implements Dialect {
+public final class Routes implements Dialect {
     private static final int JSON_BYTES_MAX = Limits.TRANSACTION_BYTES_MAX;
 
     private static final Set<String> ROOT_WRITE_PATHS = Set.of(WriteEndpoints.TXN_PATH, RevertEndpoint.PATH);
@@ -36,12 +39,13 @@ final class Routes implements Dialect {
     private final Node node;
     private final Map<String, List<Route>> byPath = new HashMap<>();
 
-    Routes(Node node, MeterRegistry meters, Supplier<String> prometheusText, Clients clients) {
+    /** {@code prometheusText} is called for each scrape of {@code /metrics}, never on an event loop. */
+    public Routes(Node node, MeterRegistry meters, Supplier<String> prometheusText, Clients clients) {
         this.node = node;
         var reads = new ReadEndpoints(node.reads());
         var monitor = new MonitorEndpoints(node, prometheusText, clients);
         for (HttpMethod method : List.of(GET, HEAD)) {
-            add(new Route(method, Route.KEY_PATH, READ, ReadEndpoints.PARAMETERS, 0, reads::value));
+            add(new Route(method, KeyPath.ROUTE, READ, ReadEndpoints.PARAMETERS, 0, reads::value));
             add(new Route(method, "/v1/status", MONITOR, List.of(), 0, request -> monitor.status()));
             add(new Route(method, "/healthz", Route.Access.PROBE, List.of(), 0, request -> MonitorEndpoints.health()));
             add(new Route(method, "/readyz", Route.Access.PROBE, List.of(), 0, request -> monitor.readiness()));
@@ -89,31 +93,31 @@ final class Routes implements Dialect {
         List<Route> others = at(path);
         if (others.isEmpty() && !ROOT_WRITE_PATHS.contains(path)) {
             String known = String.join(", ", new TreeSet<>(byPath.keySet()));
-            return Response.notFound("there is no route " + Text.quote(path)
+            return JsonResponse.notFound("there is no route " + Text.quote(path)
                     + (node.administration().isEmpty() ? " here, and only a root is administered" : "")
                     + "; this node has " + known);
         }
         String allowed = others.stream().map(route -> route.method().name()).collect(Collectors.joining(", "));
         boolean write = ROOT_WRITE_PATHS.contains(path)
-                || (path.startsWith(Route.KEY_PREFIX) && (method.equals(PUT) || method.equals(DELETE)));
+                || (path.startsWith(KeyPath.PREFIX) && (method.equals(PUT) || method.equals(DELETE)));
         String message = write && node.writes().isEmpty()
                 ? "this node is a " + node.status().role().label() + " and only serves reads; send writes to a root"
                 : Text.quote(method.name()) + " is not allowed here; use " + allowed;
-        return Response.notAllowed(allowed, message);
+        return JsonResponse.notAllowed(allowed, message);
     }
 
     /** The failure of a read that was let in says where the node stands. */
     @Override
     public Response failure(@Nullable Route route, Throwable failure) {
         ErrorCode code = failure instanceof CinnabarException known ? known.code() : null;
-        Response response = Response.failure(failure);
+        Response response = JsonResponse.failure(failure);
         if (code == ErrorCode.UNAUTHORIZED || code == ErrorCode.FORBIDDEN) return response;
         Head head = route != null && route.access() == READ ? node.reads().head() : null;
         return head == null ? response : response.at(head.database(), head.index());
     }
 
     private List<Route> at(String path) {
-        if (path.startsWith(Route.KEY_PREFIX)) return byPath.getOrDefault(Route.KEY_PATH, List.of());
+        if (path.startsWith(KeyPath.PREFIX)) return byPath.getOrDefault(KeyPath.ROUTE, List.of());
         List<Route> exact = byPath.get(path);
         if (exact != null) return exact;
         for (var routes : byPath.entrySet()) {

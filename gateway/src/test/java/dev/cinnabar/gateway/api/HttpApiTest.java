@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -10,6 +10,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.StateDigest;
+import dev.cinnabar.gateway.Gateways;
 import dev.cinnabar.gateway.MemoryNode;
 import dev.cinnabar.gateway.Server;
 import dev.cinnabar.gateway.Wire;
@@ -39,8 +40,8 @@ class HttpApiTest {
 
     private final MemoryNode node = new MemoryNode(Role.ROOT).put("a", "0123456789");
     private final MeterRegistry meters = new SimpleMeterRegistry();
-    private final Server server = new Server(
-            new HttpGateway(node, meters, () -> Thread.currentThread().getName())::serve);
+    private final Server server =
+            new Server(Gateways.api(node, meters, () -> Thread.currentThread().getName())::serve);
 
     @AfterEach
     void stop() throws IOException {

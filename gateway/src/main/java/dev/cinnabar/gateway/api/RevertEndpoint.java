@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
@@ -17,6 +17,10 @@ import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.write.Revert;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.core.write.Writes;
+import dev.cinnabar.gateway.http.Query;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.HistoryJson;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.List;
@@ -90,7 +94,7 @@ final class RevertEndpoint {
                         .holdAtLeast(revert.bytes() + (long) revert.undos().size() * UNDO_OVERHEAD_BYTES);
                 CompletableFuture<WriteResult> outcome =
                         dryRun || revert.undos().isEmpty() ? rehearse(last.database()) : commit();
-                return outcome.thenApply(result -> Response.json(
+                return outcome.thenApply(result -> JsonResponse.of(
                                 HistoryJson.expectedBytes(revert),
                                 out -> HistoryJson.write(revert, last.to(), to, result, out))
                         .at(result.database(), result.index()));

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
@@ -9,6 +9,10 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.report.Question;
 import dev.cinnabar.core.report.Reports;
 import dev.cinnabar.core.report.Ticket;
+import dev.cinnabar.gateway.http.Query;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.Answers;
 import io.netty.handler.codec.http.HttpMethod;
 import java.time.Duration;
@@ -121,7 +125,7 @@ final class ReportDesk implements Reports {
         byte[] body = request.body().bytes();
         if (one != null && error == null) one.answer().complete(body);
         else if (one != null) one.answer().completeExceptionally(new CinnabarException(code, new String(body, UTF_8)));
-        return completedFuture(Response.json(Answers.affirm("settled")));
+        return completedFuture(JsonResponse.of(Answers.affirm("settled")));
     }
 
     private synchronized @Nullable Waiting take(long number) {

@@ -1,7 +1,9 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.report.Question;
 import dev.cinnabar.core.report.Reports;
+import dev.cinnabar.gateway.http.Query;
+import dev.cinnabar.gateway.http.Route;
 import io.netty.handler.codec.http.HttpMethod;
 import java.time.Duration;
 import java.util.List;
@@ -32,7 +34,7 @@ record ReportEndpoints(Reports reports) {
                     query.bytes("after"),
                     (int) query.number("limit", 0, Question.LIMIT_MAX, limitDefault));
             return reports.answer(question)
-                    .thenApply(json -> Response.json(json).header("Cache-Control", "no-store"));
+                    .thenApply(json -> JsonResponse.of(json).header("Cache-Control", "no-store"));
         });
     }
 

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -13,6 +13,9 @@ import dev.cinnabar.core.read.OpenValue;
 import dev.cinnabar.core.read.Page;
 import dev.cinnabar.core.read.ReadResult;
 import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.gateway.http.Query;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
 import dev.cinnabar.gateway.json.Answers;
 import dev.cinnabar.gateway.json.Requests;
 import java.util.List;
@@ -41,7 +44,7 @@ final class ReadEndpoints {
 
     CompletableFuture<Response> value(Request request) {
         Reads reads = reads(request);
-        Key key = request.target().key();
+        Key key = KeyPath.keyOf(request);
         var freshness = Freshness.of(request.query());
         Long at = request.query().index("at");
         CompletableFuture<OpenResult> opened = at == null
@@ -52,7 +55,7 @@ final class ReadEndpoints {
             if (at == null) freshness.requireIndex(result.index());
             OpenValue value = result.value();
             CompletableFuture<Response> response = value == null
-                    ? completedFuture(Response.notFound("there is no key " + key))
+                    ? completedFuture(JsonResponse.notFound("there is no key " + key))
                     : ValueResponse.of(request, key, value);
             return response.thenApply(
                     known -> known.at(result.database(), result.index()).serving(1));
@@ -66,7 +69,7 @@ final class ReadEndpoints {
                         .mapToLong(key -> key.length() + KEY_OVERHEAD_BYTES)
                         .sum());
         return read(request, keys)
-                .thenApply(result -> Response.json(Answers.expectedBytes(result), out -> Answers.write(result, out))
+                .thenApply(result -> JsonResponse.of(Answers.expectedBytes(result), out -> Answers.write(result, out))
                         .at(result.database(), result.index())
                         .serving(keys.size()));
     }
@@ -92,7 +95,7 @@ final class ReadEndpoints {
                         "this cursor's listing shows index " + page.index()
                                 + ", which is before min_index; list again");
             }
-            return Response.json(Answers.expectedBytes(page), out -> Answers.write(page, base64, out))
+            return JsonResponse.of(Answers.expectedBytes(page), out -> Answers.write(page, base64, out))
                     .at(page.database(), page.index())
                     .serving(page.items().size());
         });

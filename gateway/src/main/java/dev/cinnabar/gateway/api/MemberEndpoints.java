@@ -1,8 +1,11 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.admin.Lineup;
 import dev.cinnabar.core.admin.Members;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.MemberJson;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -25,7 +28,7 @@ record MemberEndpoints(Members members) {
     }
 
     private CompletableFuture<Response> list() {
-        return members.list().thenApply(all -> Response.json(MemberJson.all(all)));
+        return members.list().thenApply(all -> JsonResponse.of(MemberJson.all(all)));
     }
 
     private CompletableFuture<Response> transferLeader(Request request) {
@@ -40,7 +43,7 @@ record MemberEndpoints(Members members) {
     private static CompletableFuture<Response> answer(CompletableFuture<Lineup> change) {
         return change.thenApply(lineup -> {
             HttpResponseStatus status = lineup.joining() == null ? HttpResponseStatus.OK : HttpResponseStatus.ACCEPTED;
-            return Response.json(status, MemberJson.lineup(lineup));
+            return JsonResponse.of(status, MemberJson.lineup(lineup));
         });
     }
 }

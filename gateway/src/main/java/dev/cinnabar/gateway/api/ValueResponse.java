@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -6,6 +6,9 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.read.OpenValue;
 import dev.cinnabar.core.read.Tier;
+import dev.cinnabar.gateway.http.Download;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.concurrent.CompletableFuture;
@@ -41,7 +44,7 @@ final class ValueResponse {
     private static @Nullable Response unmetCondition(Request request, Key key, long version) {
         String match = request.header(HttpHeaderNames.IF_MATCH);
         if (match != null && !EntityTags.includes("If-Match", match, version, false)) {
-            return Response.error(
+            return JsonResponse.error(
                     ErrorCode.CONDITION_FAILED, key + " has version " + version + ", which If-Match does not name");
         }
         String noneMatch = request.header(HttpHeaderNames.IF_NONE_MATCH);
@@ -50,7 +53,7 @@ final class ValueResponse {
     }
 
     private static Response outside(int valueBytes) {
-        return Response.error(
+        return JsonResponse.error(
                         HttpResponseStatus.REQUESTED_RANGE_NOT_SATISFIABLE,
                         "bad_request",
                         "the range lies outside the value, which has " + valueBytes + " bytes")

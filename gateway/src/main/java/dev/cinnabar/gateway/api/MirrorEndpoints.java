@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static dev.cinnabar.gateway.http.Route.Access.ADMIN;
 import static io.netty.handler.codec.http.HttpMethod.POST;
@@ -6,6 +6,9 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.cinnabar.core.admin.Mirroring;
 import dev.cinnabar.gateway.flow.Workers;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.MirrorJson;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -21,12 +24,12 @@ record MirrorEndpoints(Mirroring mirroring) {
     private CompletableFuture<Response> offer(Request request) {
         return completedFuture(request.body())
                 .thenComposeAsync(body -> mirroring.offer(body.bytes()), Workers.POOL)
-                .thenApply(standing -> Response.json(MirrorJson.standing(standing)));
+                .thenApply(standing -> JsonResponse.of(MirrorJson.standing(standing)));
     }
 
     private CompletableFuture<Response> promote(Request request) {
         return mirroring
                 .promote(request.query().number("min_index", 0, Long.MAX_VALUE, 0))
-                .thenApply(done -> Response.json(MirrorJson.promotion(done)).at(done.database(), done.index()));
+                .thenApply(done -> JsonResponse.of(MirrorJson.promotion(done)).at(done.database(), done.index()));
     }
 }

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
@@ -7,6 +7,10 @@ import dev.cinnabar.core.fleet.Fleet;
 import dev.cinnabar.core.fleet.Verdict;
 import dev.cinnabar.core.fleet.Verification;
 import dev.cinnabar.gateway.flow.Workers;
+import dev.cinnabar.gateway.http.Query;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.FleetJson;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -76,7 +80,7 @@ record FleetEndpoints(Fleet fleet) {
 
     private static CompletableFuture<Response> answer(CompletableFuture<Findings> survey, long deepRun) {
         return survey.thenApplyAsync(
-                found -> Response.json(
+                found -> JsonResponse.of(
                         found.count(Verdict.CHECKING) > 0 ? HttpResponseStatus.ACCEPTED : HttpResponseStatus.OK,
                         FleetJson.findings(found, deepRun)),
                 Workers.POOL);

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static dev.cinnabar.gateway.http.Route.Access.ADMIN;
 import static io.netty.handler.codec.http.HttpMethod.DELETE;
@@ -7,6 +7,9 @@ import static io.netty.handler.codec.http.HttpMethod.POST;
 
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.admin.Backups;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.Answers;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -27,7 +30,7 @@ record BackupEndpoints(Backups backups) {
     private CompletableFuture<Response> begin() {
         return backups.begin().thenApply(lease -> {
             Head head = lease.head();
-            return Response.json(Answers.lease(lease)).at(head.database(), head.index());
+            return JsonResponse.of(Answers.lease(lease)).at(head.database(), head.index());
         });
     }
 
@@ -39,6 +42,6 @@ record BackupEndpoints(Backups backups) {
 
     private CompletableFuture<Response> end(Request request) {
         return backups.end(request.target().after(LEASE_PREFIX))
-                .thenApply(done -> Response.json(Answers.affirm("ended")));
+                .thenApply(done -> JsonResponse.of(Answers.affirm("ended")));
     }
 }

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -12,6 +12,9 @@ import dev.cinnabar.core.rollout.RolloutNews;
 import dev.cinnabar.core.rollout.RolloutOrder;
 import dev.cinnabar.core.rollout.RolloutState;
 import dev.cinnabar.gateway.flow.Workers;
+import dev.cinnabar.gateway.http.Query;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.RolloutJson;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.ArrayList;
@@ -45,7 +48,7 @@ record RolloutEndpoints(Node node) {
                 parameters,
                 0,
                 request -> rollout.order(order.apply(request.query()))
-                        .thenApply(result -> Response.json(RolloutJson.result(result))));
+                        .thenApply(result -> JsonResponse.of(RolloutJson.result(result))));
     }
 
     private static RolloutOrder hold(Query query) {
@@ -64,7 +67,7 @@ record RolloutEndpoints(Node node) {
                 node.fleet().list(),
                 (known, fleet) -> {
                     Head head = node.reads().head();
-                    return Response.json(
+                    return JsonResponse.of(
                             RolloutJson.status(head == null ? 0 : head.index(), known, RingSummary.of(fleet)));
                 },
                 Workers.POOL);

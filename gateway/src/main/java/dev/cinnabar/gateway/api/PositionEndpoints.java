@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
@@ -6,6 +6,9 @@ import dev.cinnabar.core.admin.Positions;
 import dev.cinnabar.core.write.PositionMove;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.Writes;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.Answers;
 import dev.cinnabar.gateway.json.PositionJson;
 import io.netty.handler.codec.http.HttpMethod;
@@ -25,18 +28,18 @@ record PositionEndpoints(Positions positions, Writes writes) {
     }
 
     private CompletableFuture<Response> list() {
-        return positions.list().thenApply(all -> Response.json(PositionJson.all(all)));
+        return positions.list().thenApply(all -> JsonResponse.of(PositionJson.all(all)));
     }
 
     private CompletableFuture<Response> get(Request request) {
-        return find(request).thenApply(held -> Response.json(PositionJson.one(held)));
+        return find(request).thenApply(held -> JsonResponse.of(PositionJson.one(held)));
     }
 
     private CompletableFuture<Response> remove(Request request) {
         WriteRequest nothing = new WriteRequest(List.of(), List.of()).by(request.author(), "");
         return find(request)
                 .thenCompose(held -> writes.write(nothing.moving(PositionMove.removing(held.name()))))
-                .thenApply(done -> Response.json(Answers.affirm("removed")));
+                .thenApply(done -> JsonResponse.of(Answers.affirm("removed")));
     }
 
     private CompletableFuture<Positions.Held> find(Request request) {

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import java.math.BigInteger;
 import java.util.regex.Matcher;

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
@@ -6,6 +6,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.stream.Collectors.toUnmodifiableMap;
 
 import dev.cinnabar.core.Text;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
@@ -87,7 +89,8 @@ final class ConsoleEndpoints {
         String name = asked.isEmpty() ? PAGE : asked;
         byte[] file = FILES.get(name);
         if (file == null)
-            return completedFuture(Response.notFound("the console has no file " + Text.quote(name) + "; open " + PATH));
+            return completedFuture(
+                    JsonResponse.notFound("the console has no file " + Text.quote(name) + "; open " + PATH));
         String type = requireNonNull(TYPES.get(name.substring(name.indexOf('.') + 1)));
         return completedFuture(Response.of(HttpResponseStatus.OK, type, file)
                 .header("Content-Security-Policy", POLICY)

@@ -1,10 +1,13 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.admin.Feature;
 import dev.cinnabar.core.admin.Features;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.MemberJson;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.List;
@@ -21,7 +24,7 @@ record FeatureEndpoints(Features features) {
     }
 
     private CompletableFuture<Response> list() {
-        return features.list().thenApply(all -> Response.json(MemberJson.features(all)));
+        return features.list().thenApply(all -> JsonResponse.of(MemberJson.features(all)));
     }
 
     private CompletableFuture<Response> enable(Request request) {

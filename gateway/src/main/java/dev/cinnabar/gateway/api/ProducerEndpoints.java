@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
@@ -6,6 +6,9 @@ import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.admin.Producer;
 import dev.cinnabar.core.admin.Producers;
 import dev.cinnabar.gateway.flow.Workers;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.Answers;
 import dev.cinnabar.gateway.json.ProducerJson;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -33,7 +36,7 @@ record ProducerEndpoints(Producers producers) {
     }
 
     private CompletableFuture<Response> list() {
-        return producers.list().thenApplyAsync(all -> Response.json(ProducerJson.all(all)), Workers.POOL);
+        return producers.list().thenApplyAsync(all -> JsonResponse.of(ProducerJson.all(all)), Workers.POOL);
     }
 
     private CompletableFuture<Response> get(Request request) {
@@ -43,7 +46,7 @@ record ProducerEndpoints(Producers producers) {
                     .filter(producer -> producer.name().equals(name))
                     .findAny()
                     .orElseThrow(() -> Producer.unknown(name));
-            return Response.json(ProducerJson.one(found, null));
+            return JsonResponse.of(ProducerJson.one(found, null));
         });
     }
 
@@ -55,7 +58,7 @@ record ProducerEndpoints(Producers producers) {
     }
 
     private CompletableFuture<Response> remove(Request request) {
-        return producers.remove(name(request)).thenApply(done -> Response.json(Answers.affirm("removed")));
+        return producers.remove(name(request)).thenApply(done -> JsonResponse.of(Answers.affirm("removed")));
     }
 
     private CompletableFuture<Response> rotate(Request request) {
@@ -72,7 +75,7 @@ record ProducerEndpoints(Producers producers) {
     private CompletableFuture<Response> usage() {
         return producers
                 .usage()
-                .thenApply(usage -> Response.json(ProducerJson.usage(usage)).at(usage.database(), usage.index()));
+                .thenApply(usage -> JsonResponse.of(ProducerJson.usage(usage)).at(usage.database(), usage.index()));
     }
 
     private static String name(Request request) {
@@ -90,6 +93,6 @@ record ProducerEndpoints(Producers producers) {
     }
 
     private static Response secret(byte[] json) {
-        return Response.json(json).header("Cache-Control", "no-store");
+        return JsonResponse.of(json).header("Cache-Control", "no-store");
     }
 }

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -8,6 +8,7 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.read.History;
 import dev.cinnabar.core.read.Reads;
+import dev.cinnabar.gateway.http.Query;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
@@ -9,6 +9,7 @@ import dev.cinnabar.core.node.Node;
 import dev.cinnabar.core.node.NodeStatus;
 import dev.cinnabar.gateway.clients.Clients;
 import dev.cinnabar.gateway.flow.Workers;
+import dev.cinnabar.gateway.http.Response;
 import dev.cinnabar.gateway.json.Answers;
 import dev.cinnabar.gateway.json.ClientJson;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -33,12 +34,12 @@ final class MonitorEndpoints {
     CompletableFuture<Response> status() {
         NodeStatus status = node.status();
         Head head = status.head();
-        Response response = Response.json(Answers.status(status));
+        Response response = JsonResponse.of(Answers.status(status));
         return completedFuture(head == null ? response : response.at(head.database(), head.index()));
     }
 
     static CompletableFuture<Response> health() {
-        return completedFuture(Response.json(Answers.affirm("alive")));
+        return completedFuture(JsonResponse.of(Answers.affirm("alive")));
     }
 
     CompletableFuture<Response> readiness() {
@@ -48,14 +49,14 @@ final class MonitorEndpoints {
     static CompletableFuture<Response> readiness(@Nullable String notReady) {
         return completedFuture(
                 notReady == null
-                        ? Response.json(Answers.affirm("ready"))
-                        : Response.error(ErrorCode.UNAVAILABLE, notReady));
+                        ? JsonResponse.of(Answers.affirm("ready"))
+                        : JsonResponse.error(ErrorCode.UNAVAILABLE, notReady));
     }
 
     CompletableFuture<Response> clients() {
         return clients.report()
                 .thenApply(report ->
-                        Response.json(ClientJson.expectedBytes(report), out -> ClientJson.write(report, out)));
+                        JsonResponse.of(ClientJson.expectedBytes(report), out -> ClientJson.write(report, out)));
     }
 
     CompletableFuture<Response> metrics() {

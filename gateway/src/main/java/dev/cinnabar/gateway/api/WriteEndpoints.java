@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.Entry;
@@ -11,6 +11,10 @@ import dev.cinnabar.core.write.Expiry;
 import dev.cinnabar.core.write.WriteRequest;
 import dev.cinnabar.core.write.WriteResult;
 import dev.cinnabar.core.write.Writes;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
+import dev.cinnabar.gateway.http.ValuePut;
 import dev.cinnabar.gateway.json.Answers;
 import dev.cinnabar.gateway.json.Requests;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -37,12 +41,12 @@ final class WriteEndpoints {
         return List.of(
                 new Route(
                         HttpMethod.PUT,
-                        Route.KEY_PATH,
+                        KeyPath.ROUTE,
                         access,
                         List.of("flags", "ttl", "expires_at"),
                         Limits.VALUE_BYTES_MAX,
                         new ValuePut(writes, WriteEndpoints::put, (request, result) -> answer(result))),
-                new Route(HttpMethod.DELETE, Route.KEY_PATH, access, List.of(), 0, this::delete),
+                new Route(HttpMethod.DELETE, KeyPath.ROUTE, access, List.of(), 0, this::delete),
                 new Route(
                         HttpMethod.POST, TXN_PATH, access, List.of(), Limits.TRANSACTION_BYTES_MAX, this::transaction));
     }
@@ -52,7 +56,7 @@ final class WriteEndpoints {
             throw new CinnabarException(
                     ErrorCode.BAD_REQUEST, "a PUT replaces the whole value; send it without Content-Range");
         }
-        Key key = request.target().key();
+        Key key = KeyPath.keyOf(request);
         int flags = (int) request.query().number("flags", 0, Requests.FLAGS_MAX, 0);
         List<Condition> conditions = EntityTags.conditions(request, key);
         Op put = Op.Put.of(key, value, flags, Entry.NO_DEADLINE);
@@ -63,7 +67,7 @@ final class WriteEndpoints {
     }
 
     private CompletableFuture<Response> delete(Request request) {
-        Key key = request.target().key();
+        Key key = KeyPath.keyOf(request);
         return write(request, new WriteRequest(EntityTags.conditions(request, key), List.of(new Op.Delete(key))));
     }
 
@@ -85,7 +89,7 @@ final class WriteEndpoints {
 
     private static CompletableFuture<Response> answer(CompletableFuture<WriteResult> written) {
         return written.thenApply(
-                result -> Response.json(Answers.written(result)).at(result.database(), result.index()));
+                result -> JsonResponse.of(Answers.written(result)).at(result.database(), result.index()));
     }
 
     /** A space before a time zone's offset was a plus, which nobody escaped. */

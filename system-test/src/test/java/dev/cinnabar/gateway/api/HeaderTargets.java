@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static dev.cinnabar.systemtest.fuzz.Oracle.require;
 import static dev.cinnabar.systemtest.fuzz.Oracle.requireSame;

@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import static dev.cinnabar.gateway.http.Route.Access.ADMIN;
 import static io.netty.handler.codec.http.HttpMethod.POST;
@@ -7,6 +7,9 @@ import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.counts.CountBatch;
 import dev.cinnabar.core.counts.CountFeed;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.Answers;
 import java.util.HexFormat;
 import java.util.List;
@@ -35,6 +38,6 @@ record CountEndpoints(CountFeed feed) {
         }
         long number = request.query().requiredIndex("number", "the batch's number");
         return feed.acknowledge(HexFormat.fromHexDigitsToLong(sender), number)
-                .thenApply(done -> Response.json(Answers.affirm("acknowledged")));
+                .thenApply(done -> JsonResponse.of(Answers.affirm("acknowledged")));
     }
 }

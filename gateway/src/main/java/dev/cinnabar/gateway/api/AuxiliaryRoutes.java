@@ -1,7 +1,10 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.report.Reports;
+import dev.cinnabar.gateway.http.Dialect;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.List;
 import java.util.Map;
@@ -46,15 +49,15 @@ public final class AuxiliaryRoutes implements Dialect {
     @Override
     public Response refusal(HttpMethod method, String path) {
         if (!byPath.containsKey(path)) {
-            return Response.notFound("there is no route " + Text.quote(path) + "; this " + kind + " has "
+            return JsonResponse.notFound("there is no route " + Text.quote(path) + "; this " + kind + " has "
                     + String.join(", ", byPath.keySet()));
         }
-        return Response.notAllowed("GET", Text.quote(method.name()) + " is not allowed here; use GET");
+        return JsonResponse.notAllowed("GET", Text.quote(method.name()) + " is not allowed here; use GET");
     }
 
     @Override
     public Response failure(@Nullable Route route, Throwable failure) {
-        return Response.failure(failure);
+        return JsonResponse.failure(failure);
     }
 
     private void add(String path, Route.Access access, Route.Endpoint endpoint) {

@@ -1,10 +1,11 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.write.Condition;
+import dev.cinnabar.gateway.http.Request;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import java.util.List;
 import java.util.regex.Matcher;

@@ -1,9 +1,13 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.read.DiffRequest;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.core.read.RevisionRequest;
+import dev.cinnabar.gateway.http.Query;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.json.HistoryJson;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.List;
@@ -51,7 +55,7 @@ final class HistoryEndpoints {
                 .thenApply(page -> {
                     freshness.requireDatabase(page.database());
                     if (wanted.at() == null) freshness.requireIndex(page.index());
-                    return Response.json(HistoryJson.expectedBytes(page), out -> HistoryJson.write(page, out))
+                    return JsonResponse.of(HistoryJson.expectedBytes(page), out -> HistoryJson.write(page, out))
                             .at(page.database(), page.index())
                             .serving(1);
                 });
@@ -72,7 +76,7 @@ final class HistoryEndpoints {
                 .thenCompose(history -> history.diff(wanted))
                 .thenApply(page -> {
                     freshness.requireDatabase(page.database());
-                    return Response.json(HistoryJson.expectedBytes(page), out -> HistoryJson.write(page, out))
+                    return JsonResponse.of(HistoryJson.expectedBytes(page), out -> HistoryJson.write(page, out))
                             .at(page.database(), page.to())
                             .serving(page.items().size());
                 });

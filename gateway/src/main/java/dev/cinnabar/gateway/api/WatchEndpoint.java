@@ -1,4 +1,4 @@
-package dev.cinnabar.gateway.http;
+package dev.cinnabar.gateway.api;
 
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
@@ -6,6 +6,10 @@ import dev.cinnabar.core.Head;
 import dev.cinnabar.core.Text;
 import dev.cinnabar.core.read.Reads;
 import dev.cinnabar.gateway.flow.Sequel;
+import dev.cinnabar.gateway.http.Query;
+import dev.cinnabar.gateway.http.Request;
+import dev.cinnabar.gateway.http.Response;
+import dev.cinnabar.gateway.http.Route;
 import dev.cinnabar.gateway.watch.Format;
 import dev.cinnabar.gateway.watch.Pace;
 import dev.cinnabar.gateway.watch.Prefix;
