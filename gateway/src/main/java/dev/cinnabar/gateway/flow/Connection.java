@@ -1,26 +1,18 @@
 package dev.cinnabar.gateway.flow;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.gateway.clients.Visit;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
-import io.netty.channel.EventLoop;
 import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.RecvByteBufAllocator;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
-import io.netty.channel.socket.DuplexChannel;
-import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.FastThreadLocal;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -30,7 +22,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One client's connection; a subclass speaks its protocol. Confined to the channel's event loop.
+ * Decides when one client's connection reads, serves and closes; a subclass speaks its protocol. Confined to the
+ * channel's event loop.
  *
  * <p>A connection is busy while an answer is on its way or the socket has not taken the last one.
  * A busy connection starts no request, which keeps replies in order, and stops reading, which bounds
@@ -62,15 +55,16 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     @SuppressWarnings("NullAway.Init") // Netty calls handlerAdded before anything else.
     private ChannelHandlerContext context;
 
+    @SuppressWarnings("NullAway.Init")
+    private Output output;
+
     private boolean answering;
     private boolean resting;
     /** For want of room, among the requests that it has sent at once. */
     private int refusals;
 
-    private int unsentReplies;
     private boolean reading = true;
     private boolean inputEnded;
-    private boolean outputEnded;
     /** No further request will be served. */
     private boolean finishing;
     /** Why input was thrown away, until the client has been told. */
@@ -102,7 +96,11 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     protected void abandonRequest() {}
 
     protected final boolean isReady() {
-        return !answering && !resting && unsentReplies == 0 && !finishing;
+        return !isBusy() && !finishing;
+    }
+
+    private boolean isBusy() {
+        return answering || resting || !output.isDrained();
     }
 
     protected final boolean isFinishing() {
@@ -150,23 +148,13 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
 
     /** Sends bytes now. If the socket takes them all, as it nearly always does, no shared state is touched. */
     protected final void send(byte[] bytes, int length) {
-        send(context.alloc().directBuffer(length).writeBytes(bytes, 0, length));
-    }
-
-    private void send(ByteBuf bytes) {
-        int length = bytes.readableBytes();
-        context.writeAndFlush(bytes, context.voidPromise());
-        stall.progressed();
-        if (StallWatch.unsentBytes(channel) > 0) holdUntilSent(Budget.REPLIES.claim(), length);
+        output.send(bytes, length);
     }
 
     /** Sends the reply when it is known, or what {@code explain} makes of its failure, which must be short. */
     protected final void answer(CompletableFuture<? extends Reply> pending, Function<Throwable, Reply> explain) {
         answering = true;
-        pending.whenComplete((reply, failure) -> {
-            if (failure != null) onEventLoop(() -> deliverFailure(failure, explain));
-            else prepare(reply, explain);
-        });
+        pending.whenComplete(new Delivery(this, channel.alloc(), explain));
     }
 
     /** Takes no input until {@code pending} is complete, and then runs {@code next} on the event loop. */
@@ -180,82 +168,37 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         }));
     }
 
-    /** Runs on the thread that completed the answer, which may be the one that applies the log: it must be brief. */
-    private void prepare(Reply reply, Function<Throwable, Reply> explain) {
-        RenderedReply rendered;
-        try {
-            rendered = new RenderedReply(reply, channel.alloc());
-        } catch (RuntimeException refused) {
-            onEventLoop(() -> deliverFailure(refused, explain));
-            return;
-        }
-        CompletableFuture<Void> ready =
-                rendered.isLarge() ? CompletableFuture.runAsync(rendered::render, Workers.POOL) : completedFuture(null);
-        ready.whenComplete((done, failure) -> {
-            if (failure != null) onEventLoop(() -> deliverFailure(failure, explain));
-            else if (!onEventLoop(() -> deliver(rendered, explain))) rendered.discard();
-        });
-    }
-
-    private void deliver(RenderedReply rendered, Function<Throwable, Reply> explain) {
-        try {
-            rendered.render();
-        } catch (CinnabarException refused) {
-            deliverFailure(refused, explain);
-            return;
-        }
-        write(rendered);
-    }
-
-    private void deliverFailure(Throwable failure, Function<Throwable, Reply> explain) {
-        failed(failure);
-        var rendered = new RenderedReply(explain.apply(CinnabarException.unwrap(failure)), channel.alloc());
-        rendered.render();
-        write(rendered);
-    }
-
-    private void write(RenderedReply rendered) {
+    /** Sends the answer that has been awaited. */
+    final void write(RenderedReply rendered) {
         if (!channel.isActive()) {
             rendered.discard();
             return;
         }
-        long bytes = rendered.writeTo(context);
-        context.flush();
-        stall.progressed();
-        if (StallWatch.unsentBytes(channel) > 0) holdUntilSent(rendered.claim(), bytes);
-        else rendered.claim().release();
+        output.send(rendered);
         answering = false;
         sequel = channel.isActive() ? rendered.sequel() : null;
         if (sequel != null) {
             if (sequel.isLast()) finishing = true;
             else answering = true;
-            sequel.start(new Handle());
+            sequel.start(output.lend(this::endSequel));
         }
         resume();
     }
 
-    private void holdUntilSent(Budget.Claim claim, long bytes) {
-        // Only a small reply comes this far without asking the budget. It cannot be taken back now.
-        if (claim.bytes() == 0 && bytes <= Budget.SMALL_BYTES_MAX && !Budget.REPLIES.hasRoom(bytes)) {
-            meters.overloaded.increment();
-            close();
-            return;
-        }
-        claim.force(bytes);
-        unsentReplies++;
-        context.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
-            claim.release();
-            onEventLoop(() -> {
-                unsentReplies--;
-                stall.progressed();
-                resume();
-                if (sequel != null && unsentReplies == 0) sequel.drained();
-            });
-        });
+    private void endSequel() {
+        sequel = null;
+        answering = false;
+        resume();
+    }
+
+    /** The socket has taken a reply that had to wait. */
+    final void replySent() {
+        resume();
+        if (sequel != null && output.isDrained()) sequel.drained();
     }
 
     /** Always a task of its own, so the event loop's shared arrays are never used by two calls at once. */
-    private boolean onEventLoop(Runnable task) {
+    final boolean onEventLoop(Runnable task) {
         try {
             channel.eventLoop().execute(() -> {
                 try {
@@ -273,6 +216,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     @Override
     public final void handlerAdded(ChannelHandlerContext context) {
         this.context = context;
+        output = new Output(this, context, stall);
         channel.config().setRecvByteBufAllocator(ONE_READ);
         channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
         meters.opened();
@@ -317,7 +261,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
             refuseInput(lostInput);
             finish();
         }
-        boolean busy = answering || resting || unsentReplies > 0;
+        boolean busy = isBusy();
         if (!busy) refusals = 0;
         if (finishing) {
             backlog.clear();
@@ -328,13 +272,13 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
             return;
         }
         boolean ended = finishing && sequel == null;
-        if (!busy && ended) endOutput();
+        if (!busy && ended) output.end();
         boolean read = !busy || (backlog.isEmpty() && lostInput == null);
         if (read != reading) {
             reading = read;
             channel.config().setAutoRead(read);
         }
-        if (unsentReplies > 0) stall.waitingWith(Budget.REPLIES);
+        if (!output.isDrained()) stall.waitingWith(Budget.REPLIES);
         else if (!busy && (ended || (!finishing && awaitsInput()))) stall.waitingWith(Budget.REQUESTS);
         else stall.notWaiting();
     }
@@ -343,21 +287,11 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         return !backlog.isEmpty() || isMidRequest();
     }
 
-    /** Closing a socket with unread input resets it, and the last reply may be lost; so the client closes first. */
-    private void endOutput() {
-        if (outputEnded) return;
-        outputEnded = true;
-        SslHandler tls = channel.pipeline().get(SslHandler.class);
-        if (!(channel instanceof DuplexChannel duplex)) close();
-        else if (tls == null) duplex.shutdownOutput();
-        else tls.closeOutbound().addListener(notified -> duplex.shutdownOutput());
-    }
-
     @Override
     public final void userEventTriggered(ChannelHandlerContext context, Object event) {
         if (event instanceof ChannelInputShutdownEvent) {
             inputEnded = true;
-            if (answering || resting || unsentReplies > 0) HalfClosure.keepWritable(channel);
+            if (isBusy()) HalfClosure.keepWritable(channel);
             resume();
         }
     }
@@ -380,7 +314,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     }
 
     private void onStall() {
-        if (!finishing || unsentReplies > 0) meters.stalled.increment();
+        if (!finishing || !output.isDrained()) meters.stalled.increment();
         close();
         // Whoever has displaced it needs the room now.
         backlog.clear();
@@ -392,56 +326,13 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         close();
     }
 
-    private void close() {
-        finishing = true;
-        channel.close();
+    final void closeForWantOfRoom() {
+        meters.overloaded.increment();
+        close();
     }
 
-    private final class Handle implements Outlet {
-        @Override
-        public EventLoop loop() {
-            return channel.eventLoop();
-        }
-
-        @Override
-        public boolean send(byte[]... parts) {
-            int length = 0;
-            for (byte[] part : parts) length += part.length;
-            if (length > Budget.SMALL_BYTES_MAX && !Budget.REPLIES.hasRoom(length)) {
-                meters.overloaded.increment();
-                close();
-            }
-            if (!channel.isActive()) return false;
-            ByteBuf bytes = context.alloc().directBuffer(length);
-            for (byte[] part : parts) bytes.writeBytes(part);
-            return send(bytes);
-        }
-
-        @Override
-        public boolean sendPaidFor(List<ByteBuffer> parts) {
-            if (!channel.isActive()) return false;
-            ByteBuf bytes = context.alloc()
-                    .directBuffer(parts.stream().mapToInt(ByteBuffer::remaining).sum());
-            for (ByteBuffer part : parts) bytes.writeBytes(part.duplicate());
-            return send(bytes);
-        }
-
-        private boolean send(ByteBuf bytes) {
-            Connection.this.send(bytes);
-            if (unsentReplies > 0) stall.waitingWith(Budget.REPLIES);
-            return unsentReplies == 0 && channel.isActive();
-        }
-
-        @Override
-        public void end() {
-            sequel = null;
-            answering = false;
-            resume();
-        }
-
-        @Override
-        public void abort() {
-            close();
-        }
+    final void close() {
+        finishing = true;
+        channel.close();
     }
 }
