@@ -48,13 +48,6 @@ public final class Chunker {
         this.sink = sink;
     }
 
-    /** Cuts a value that is already whole. */
-    public static ChunkList split(byte[] value, Consumer<Chunk> sink) {
-        var chunker = new Chunker(sink);
-        chunker.add(ByteBuffer.wrap(value));
-        return chunker.finish();
-    }
-
     /** Takes all that remains of {@code bytes}. How a value is divided among calls makes no difference. */
     public void add(ByteBuffer bytes) {
         while (bytes.hasRemaining()) {

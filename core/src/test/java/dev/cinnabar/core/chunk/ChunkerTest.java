@@ -18,6 +18,7 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
 class ChunkerTest {
@@ -27,7 +28,13 @@ class ChunkerTest {
         new Random(1).nextBytes(VALUE);
     }
 
-    private static final ChunkList LIST = Chunker.split(VALUE, chunk -> {});
+    private static final ChunkList LIST = split(VALUE, chunk -> {});
+
+    private static ChunkList split(byte[] value, Consumer<Chunk> sink) {
+        var chunker = new Chunker(sink);
+        chunker.add(ByteBuffer.wrap(value));
+        return chunker.finish();
+    }
 
     private static LogRecord record(Op op) {
         return LogRecord.encode(Transaction.chained(Digest.ZERO, 1, 0, "", List.of(op)));
@@ -36,7 +43,7 @@ class ChunkerTest {
     @Test
     void theChunksAreTheValueAndTheirSizesAreNearTheAverage() {
         var joined = new ByteWriter();
-        ChunkList list = Chunker.split(VALUE, chunk -> joined.raw(chunk.bytes()));
+        ChunkList list = split(VALUE, chunk -> joined.raw(chunk.bytes()));
 
         assertThat(Arrays.mismatch(joined.toBytes(), VALUE)).isEqualTo(-1);
         assertThat(list.digest()).isEqualTo(Digest.of(VALUE));
@@ -73,7 +80,7 @@ class ChunkerTest {
                     .put(new byte[100])
                     .put(VALUE, at, VALUE.length - at)
                     .array();
-            var fresh = new HashSet<>(Chunker.split(edited, chunk -> {}).chunks());
+            var fresh = new HashSet<>(split(edited, chunk -> {}).chunks());
             LIST.chunks().forEach(fresh::remove);
             assertThat(fresh).as("inserted at %d", at).hasSizeBetween(1, 4);
         }
@@ -81,7 +88,7 @@ class ChunkerTest {
 
     @Test
     void bytesWithNoPlaceToCutBecomeOneChunkRepeated() {
-        ChunkList list = Chunker.split(new byte[4 * Chunker.CHUNK_BYTES_MAX], chunk -> {});
+        ChunkList list = split(new byte[4 * Chunker.CHUNK_BYTES_MAX], chunk -> {});
 
         assertThat(list.chunks())
                 .hasSize(4)

@@ -24,6 +24,7 @@ import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.state.ChunkTotals;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.netty.channel.embedded.EmbeddedChannel;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -62,7 +63,9 @@ class IntakeTest {
         session(far);
         var value = new byte[3 << 20];
         new Random(1).nextBytes(value);
-        list = Chunker.split(value, chunk -> offered.put(chunk.ref().valueRef(), chunk.bytes()));
+        var chunker = new Chunker(chunk -> offered.put(chunk.ref().valueRef(), chunk.bytes()));
+        chunker.add(ByteBuffer.wrap(value));
+        list = chunker.finish();
         Op small = Op.Put.of(Key.of("small"), new byte[1], 0, 0);
         Digest logHash = Digest.ZERO;
         for (Op op : List.of(small, Op.Put.of(Key.of("large"), list, 0, 0), small)) {

@@ -15,10 +15,10 @@ import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.chunk.Chunk;
 import dev.cinnabar.core.chunk.ChunkList;
-import dev.cinnabar.core.chunk.Chunker;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.log.Transaction;
+import dev.cinnabar.root.WholeValues;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.files.DataDirectory;
 import dev.cinnabar.store.state.ChunkTotals;
@@ -167,8 +167,8 @@ class BackupTest {
         var value = new byte[Limits.INLINE_BYTES_MAX + 1];
         new Random(1).nextBytes(value);
         var chunks = new ArrayList<Chunk>();
-        ChunkList list = Chunker.split(value, chunks::add);
-        ChunkList deleted = Chunker.split(new byte[2 * Limits.INLINE_BYTES_MAX], chunks::add);
+        ChunkList list = WholeValues.split(value, chunks::add);
+        ChunkList deleted = WholeValues.split(new byte[2 * Limits.INLINE_BYTES_MAX], chunks::add);
         Chunk staged = Chunk.of(new byte[] {1});
         store.commit(draft -> {
             chunks.forEach(draft.chunks()::add);
