@@ -197,9 +197,13 @@ public final class Store implements AutoCloseable {
 
     /** Makes every finished write survive a power cut. */
     public void sync() {
+        // Beforehand, so that a write which lands meanwhile is not taken for synced.
         unsynced.set(false);
         try (View view = view()) {
             view.generation().engine().sync();
+        } catch (RuntimeException e) {
+            unsynced.set(true);
+            throw e;
         }
     }
 
