@@ -5,7 +5,6 @@ import dev.cinnabar.core.chunk.ChunkSpan;
 import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.Session;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -17,8 +16,6 @@ import org.jspecify.annotations.Nullable;
  * of the same source, and returns null until the answer is there. A refusal is thrown. Confined to the follower's thread.
  */
 final class CopyRequests {
-    private static final Duration TIMEOUT = Duration.ofSeconds(30);
-
     private final Runnable wake;
     private final Exchange<LogMessage> pages = new Exchange<>(LogMessage.class);
     private final Exchange<LogMessage.Batch> log = new Exchange<>(LogMessage.Batch.class);
@@ -73,7 +70,7 @@ final class CopyRequests {
 
         CompletableFuture<T> ask(Session source, Message request) {
             if (asked != null && asked.source() == source && asked.request().equals(request)) return asked.reply();
-            CompletableFuture<T> reply = source.call(request, replyType, TIMEOUT);
+            CompletableFuture<T> reply = source.call(request, replyType, LogMessage.READ_TIMEOUT);
             asked = new Asked<>(source, request, reply);
             var unused = reply.whenComplete((answer, failure) -> wake.run());
             return reply;

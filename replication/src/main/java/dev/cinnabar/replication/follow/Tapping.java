@@ -27,7 +27,6 @@ import org.jspecify.annotations.Nullable;
  * {@link IOException} it is of no further use, and another may be opened.
  */
 public final class Tapping implements AutoCloseable {
-    private static final Duration PAGE_TIMEOUT = Duration.ofSeconds(30);
     private static final Duration INDEX_TIMEOUT = Duration.ofSeconds(2);
 
     private final Tap tap;
@@ -67,8 +66,9 @@ public final class Tapping implements AutoCloseable {
     public LogMessage.Rows page(@Nullable Key after, boolean withValues, @Nullable Head floor) throws IOException {
         try {
             var scan = new LogMessage.Scan(withValues, after, LogMessage.BATCH_BYTES);
-            LogMessage reply =
-                    opened.session().call(scan, LogMessage.class, PAGE_TIMEOUT).join();
+            LogMessage reply = opened.session()
+                    .call(scan, LogMessage.class, LogMessage.READ_TIMEOUT)
+                    .join();
             if (reply instanceof LogMessage.PackedRows packed) reply = packed.unpack();
             if (!(reply instanceof LogMessage.Rows page)) throw failure("sent the wrong kind of reply");
             if (floor != null && page.head().index() < floor.index()) throw failure("is behind the bridge");

@@ -50,7 +50,7 @@ final class BulkReads {
         if (next != null) next.session.later(next::takeTurn);
     }
 
-    private record Read<T>(Supplier<CompletableFuture<T>> start, CompletableFuture<T> result) {
+    private record Read<T>(Supplier<CompletableFuture<T>> start, CompletableFuture<T> result, long askedNanos) {
         /** Ends on the session's event loop, once the result has been taken. */
         CompletableFuture<T> run(Session session) {
             return completedFuture(start).thenCompose(Supplier::get).whenCompleteAsync(this::end, session::later);
@@ -75,7 +75,7 @@ final class BulkReads {
 
         /** The result completes on the event loop, where it must be sent at once. Cancelling it withdraws the read. */
         <T> CompletableFuture<T> add(Supplier<CompletableFuture<T>> read) {
-            var added = new Read<T>(read, new CompletableFuture<>());
+            var added = new Read<T>(read, new CompletableFuture<>(), session.nowNanos());
             reads.add(added);
             var unused = added.result().whenComplete((value, failure) -> reads.remove(added));
             advance();
@@ -98,6 +98,7 @@ final class BulkReads {
 
         private void takeTurn() {
             session.whenRoomFor(LogMessage.BATCH_BYTES, () -> {
+                refuseOverdue();
                 if (reads.isEmpty() || !session.isOpen()) {
                     close();
                     endTurn();
@@ -105,6 +106,18 @@ final class BulkReads {
                     var unused = reads.element().run(session).whenComplete((value, failure) -> endTurn());
                 }
             });
+        }
+
+        /** Otherwise one who asks again would spend each turn on the request that it has given up. */
+        private void refuseOverdue() {
+            while (!reads.isEmpty()
+                    && session.nowNanos() - reads.element().askedNanos() > LogMessage.READ_TIMEOUT.toNanos()) {
+                reads.remove()
+                        .result()
+                        .completeExceptionally(new CinnabarException(
+                                ErrorCode.OVERLOADED,
+                                "too many nodes are copying from it or catching up; retry shortly"));
+            }
         }
 
         private void endTurn() {

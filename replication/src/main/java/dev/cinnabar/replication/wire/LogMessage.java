@@ -14,6 +14,7 @@ import dev.cinnabar.core.Limits;
 import dev.cinnabar.core.log.LogRecord;
 import dev.cinnabar.store.state.Row;
 import dev.cinnabar.store.state.StoredValue;
+import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +26,8 @@ public sealed interface LogMessage extends Message {
     int BATCH_BYTES = 1 << 20;
     /** More than fit in one, since a record or a row counts for over 32 bytes. Far more would fit on the wire. */
     int BATCH_ITEMS_MAX = BATCH_BYTES / 16;
+    /** Nobody waits longer for a batch or a page, so a source need not read one that was asked for longer ago. */
+    Duration READ_TIMEOUT = Duration.ofSeconds(30);
 
     /** Asks for {@link Batch} notices from {@code after} on. The reply is {@link Done}, and they follow it. */
     record Subscribe(DatabaseId database, long after) implements LogMessage {

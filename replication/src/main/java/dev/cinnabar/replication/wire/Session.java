@@ -143,6 +143,11 @@ public final class Session {
         return outbox.bytes();
     }
 
+    /** The time on its event loop. */
+    public long nowNanos() {
+        return channel.eventLoop().ticker().nanoTime();
+    }
+
     public long silentNanos() {
         return nowNanos() - heardNanos;
     }
@@ -259,10 +264,6 @@ public final class Session {
             close("it was silent for " + TimeUnit.NANOSECONDS.toSeconds(silenceNanos) + " s");
         String stall = account.check(decoder.isMidMessage(), backlogBytes() > 0);
         if (stall != null) close(stall);
-    }
-
-    private long nowNanos() {
-        return channel.eventLoop().ticker().nanoTime();
     }
 
     private void ended() {

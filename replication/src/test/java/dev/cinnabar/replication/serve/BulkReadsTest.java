@@ -2,9 +2,11 @@ package dev.cinnabar.replication.serve;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.replication.net.Allowance;
 import dev.cinnabar.replication.wire.CountMessage;
 import dev.cinnabar.replication.wire.FarEnd;
+import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.replication.wire.Message;
 import java.util.ArrayList;
 import java.util.List;
@@ -69,6 +71,28 @@ class BulkReadsTest {
         deaf.pass(3);
         next.pass(0.1);
         assertThat(begun).hasSize(2);
+    }
+
+    @Test
+    void aTurnGoesToTheReadThatIsStillAwaited() {
+        List<FarEnd> first = Stream.generate(() -> peerAsking(1))
+                .limit(BulkReads.UNDER_WAY_MAX)
+                .toList();
+        FarEnd late = peerAsking(1);
+        late.pass(LogMessage.READ_TIMEOUT.toSeconds() + 1.0);
+        late.ask(new Message.Ping());
+
+        begun.get(0).complete(new Message.Done());
+        first.get(0).pass(0);
+        late.pass(0);
+        begun.get(BulkReads.UNDER_WAY_MAX).complete(new Message.Done());
+        late.pass(0);
+
+        assertThat(late.read())
+                .satisfiesExactly(
+                        givenUp -> assertThat(givenUp).hasFieldOrPropertyWithValue("code", ErrorCode.OVERLOADED),
+                        awaited -> assertThat(awaited).isEqualTo(new Message.Done()));
+        assertThat(begun).hasSize(BulkReads.UNDER_WAY_MAX + 1);
     }
 
     @Test
