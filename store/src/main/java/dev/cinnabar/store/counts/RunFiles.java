@@ -16,6 +16,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -66,14 +67,18 @@ final class RunFiles {
         }
     }
 
-    /** The file is synced; its name becomes durable with the next manifest. */
-    Run write(Iterator<CountRow> rows, Period period) throws IOException {
+    /**
+     * The file is synced; its name becomes durable with the next manifest. {@code requireRoom} is told the size of each
+     * page before it is written.
+     */
+    Run write(Iterator<CountRow> rows, Period period, LongConsumer requireRoom) throws IOException {
         long file = lastFile.incrementAndGet();
         Files.createDirectories(directory);
         try {
             try (var out = new DataOutputStream(new BufferedOutputStream(Files.newOutputStream(path(file))))) {
                 do {
                     byte[] page = new CountBatch(0, 0, 0, 0, fillPage(rows)).encode();
+                    requireRoom.accept(Integer.BYTES + (long) page.length);
                     out.writeInt(page.length);
                     out.write(page);
                 } while (rows.hasNext());
@@ -137,7 +142,7 @@ final class RunFiles {
     }
 
     /** A character takes up to three bytes. */
-    static int bytesAtMost(CountRow row) {
+    private static int bytesAtMost(CountRow row) {
         int bytes = ROW_BYTES + 3 * row.site().length();
         if (row instanceof CountRow.KeyReads key) return bytes + key.key().length();
         if (row instanceof CountRow.Watched watched) return bytes + watched.prefix().length;

@@ -104,7 +104,7 @@ public final class Spool {
     /** Stores this node's own rows, which are in order. */
     public void add(List<CountRow> rows, Period period) {
         requireRoom();
-        Run run = write(rows, period);
+        Run run = files.write(rows.iterator(), period);
         files.commit(next -> next.waiting.add(run));
     }
 
@@ -125,7 +125,7 @@ public final class Spool {
                 throw new CinnabarException(
                         ErrorCode.OVERLOADED, "it takes counts from " + SENDERS_MAX + " nodes already; use another");
             }
-            Run run = write(batch.rows(), new Period(batch.fromMillis(), batch.toMillis()));
+            Run run = files.write(batch.rows().iterator(), new Period(batch.fromMillis(), batch.toMillis()));
             files.commit(next -> {
                 next.waiting.add(run);
                 next.marks.values().removeIf(old -> old.heardMillis() < forgotten);
@@ -250,19 +250,14 @@ public final class Spool {
             sources.add(files.runs.rows(run));
             period = period.and(run.period());
         }
+        // So that a merge which cannot end is not begun.
+        files.requireRoom(bytes(inputs));
         try {
-            return files.write(new MergedRows(sources), period, bytes(inputs));
+            return files.write(new MergedRows(sources), period);
         } catch (RunFiles.Unreadable e) {
             giveUp(e);
             return null;
         }
-    }
-
-    private Run write(List<CountRow> rows, Period period) {
-        return files.write(
-                rows.iterator(),
-                period,
-                rows.stream().mapToLong(RunFiles::bytesAtMost).sum());
     }
 
     private void giveUp(RunFiles.Unreadable damage) {

@@ -52,10 +52,9 @@ final class SpoolFiles {
     }
 
     /** The run is part of the spool once a {@link #commit} names it. */
-    Run write(Iterator<CountRow> rows, Period period, long bytesAtMost) {
-        requireRoom(bytesAtMost);
+    Run write(Iterator<CountRow> rows, Period period) {
         try {
-            return runs.write(rows, period);
+            return runs.write(rows, period, this::requireRoom);
         } catch (IOException e) {
             throw cannotWrite(e);
         }
