@@ -87,7 +87,7 @@ public final class Counting implements AutoCloseable {
                 settings.enabled(),
                 this::span,
                 site::get,
-                clock,
+                machine,
                 stopNote.take().orElse(null),
                 tidying::ask);
         memory.tally().onFilling(() -> record(recorder::spill, 0));

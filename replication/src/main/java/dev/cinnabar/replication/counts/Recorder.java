@@ -3,12 +3,12 @@ package dev.cinnabar.replication.counts;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.counts.CountRow.Span;
 import dev.cinnabar.replication.wire.Identity;
+import dev.cinnabar.store.Machine;
 import dev.cinnabar.store.counts.Period;
 import dev.cinnabar.store.counts.ReadTally;
 import dev.cinnabar.store.counts.Spool;
 import dev.cinnabar.store.memory.MemoryTier;
 import java.time.Duration;
-import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
@@ -22,7 +22,10 @@ final class Recorder {
 
     /** A round that is due at midnight starts a little late, and its reads are still the old day's. */
     private static final long MIDNIGHT_GRACE_MILLIS = 1000;
-    /** A key costs a round a few microseconds. This much rest after each keeps that to a small part of one core. */
+    /**
+     * A key costs a round a few microseconds. This much rest for each keeps that to a small part of one core, where
+     * {@link Rests} alone would let round follow round at a tenth of it.
+     */
     private static final long KEYS_PER_MILLI_OF_REST = 10;
 
     private static final long REST_MILLIS_MAX = Duration.ofMinutes(5).toMillis();
@@ -32,7 +35,7 @@ final class Recorder {
     private final Span.Kind kind;
     private final BiFunction<Span.Kind, Period, Span> own;
     private final Supplier<String> site;
-    private final InstantSource clock;
+    private final Machine machine;
     private final Runnable onStored;
 
     /** Where the last round ended. */
@@ -56,7 +59,7 @@ final class Recorder {
             boolean counting,
             BiFunction<Span.Kind, Period, Span> own,
             Supplier<String> site,
-            InstantSource clock,
+            Machine machine,
             @Nullable Long stoppedMillis,
             Runnable onStored) {
         this.memory = memory;
@@ -64,9 +67,9 @@ final class Recorder {
         kind = counting ? Span.Kind.COUNTED : Span.Kind.UNCOUNTED;
         this.own = own;
         this.site = site;
-        this.clock = clock;
+        this.machine = machine;
         this.onStored = onStored;
-        fromMillis = spool.isNew() ? spool.sinceMillis() : clock.millis();
+        fromMillis = spool.isNew() ? spool.sinceMillis() : machine.millis();
         if (stoppedMillis != null) stopped = new Period(Math.min(stoppedMillis, fromMillis), fromMillis);
     }
 
@@ -81,7 +84,7 @@ final class Recorder {
 
     /** A round, unless the last was so large that it is still resting. No rest lasts into the next day. */
     void recordIfDue(List<Identity> notCounting) {
-        long now = clock.millis();
+        long now = machine.millis();
         boolean resting = now >= fromMillis && now < restUntilMillis && now / DAY_MILLIS == fromMillis / DAY_MILLIS;
         if (!resting) record(notCounting, false);
     }
@@ -105,9 +108,9 @@ final class Recorder {
     private boolean record(List<Identity> notCounting, boolean last) {
         // The end is noted first, so that every read before it is among those collected.
         Period period = sinceLastRound();
-        Pace pace = pace();
+        Rests rests = rests();
         long keys = memory.collectReads(() -> {
-            pace.run();
+            rests.takeIfDue();
             if (memory.tally().isFilling()) store(period, List.of());
         });
         var spans = new ArrayList<Span>(List.of(own.apply(kind, period)));
@@ -137,7 +140,7 @@ final class Recorder {
     private boolean store(Period period, List<Span> spans) {
         long dayMillis = Math.max(period.fromMillis(), period.toMillis() - MIDNIGHT_GRACE_MILLIS);
         int day = (int) (dayMillis / DAY_MILLIS);
-        try (ReadTally.Taken taken = memory.tally().take(site.get(), day, period.toMillis(), pace())) {
+        try (ReadTally.Taken taken = memory.tally().take(site.get(), day, period.toMillis(), rests()::takeIfDue)) {
             if (taken.overflowed()) lose();
             var claims = new ArrayList<Span>(spans);
             if (lost != null) claims.add(own.apply(Span.Kind.LOST, lost));
@@ -152,8 +155,8 @@ final class Recorder {
         }
     }
 
-    private Pace pace() {
-        return new Pace(() -> stopping || memory.tally().isFilling());
+    private Rests rests() {
+        return new Rests(machine, () -> stopping || memory.tally().isFilling());
     }
 
     private void lose() {
@@ -163,6 +166,6 @@ final class Recorder {
 
     /** A clock that steps back makes it empty, and never makes two rounds overlap. */
     private Period sinceLastRound() {
-        return new Period(fromMillis, Math.max(fromMillis, clock.millis()));
+        return new Period(fromMillis, Math.max(fromMillis, machine.millis()));
     }
 }

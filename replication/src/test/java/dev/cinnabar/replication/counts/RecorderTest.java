@@ -7,6 +7,8 @@ import dev.cinnabar.core.counts.CountBatch;
 import dev.cinnabar.core.counts.CountRow;
 import dev.cinnabar.core.counts.CountRow.KeyReads;
 import dev.cinnabar.core.counts.CountRow.Span;
+import dev.cinnabar.store.Machine;
+import dev.cinnabar.store.RealMachine;
 import dev.cinnabar.store.counts.Period;
 import dev.cinnabar.store.counts.Spool;
 import dev.cinnabar.store.files.DiskSpace;
@@ -14,8 +16,6 @@ import dev.cinnabar.store.memory.MemoryTier;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Instant;
-import java.time.InstantSource;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -31,13 +31,33 @@ class RecorderTest {
     private Path directory;
     private Spool spool;
     private Recorder recorder;
+    private long workedNanos;
+    private long restedNanos;
+
+    /** Each look at its clock takes a microsecond. */
+    private final Machine machine = new RealMachine() {
+        @Override
+        public long millis() {
+            return nowMillis;
+        }
+
+        @Override
+        public long nanoTime() {
+            workedNanos += 1000;
+            return workedNanos + restedNanos;
+        }
+
+        @Override
+        public void rest(long nanos) {
+            restedNanos += nanos;
+        }
+    };
 
     @BeforeEach
     void open(@TempDir Path data) {
-        InstantSource clock = () -> Instant.ofEpochMilli(nowMillis);
         directory = data.resolve("counts");
-        spool = new Spool(directory, 1 << 30, new DiskSpace(data, 0L), clock, lost -> span(Span.Kind.LOST, lost));
-        recorder = new Recorder(memory, spool, true, RecorderTest::span, () -> "ams", clock, null, () -> {});
+        spool = new Spool(directory, 1 << 30, new DiskSpace(data, 0L), machine, lost -> span(Span.Kind.LOST, lost));
+        recorder = new Recorder(memory, spool, true, RecorderTest::span, () -> "ams", machine, null, () -> {});
     }
 
     @Test
@@ -72,6 +92,27 @@ class RecorderTest {
                         new KeyReads("ams", 99, KEY, 1, 1),
                         span(Span.Kind.COUNTED, new Period(START + 1000, START + 2000)),
                         span(Span.Kind.LOST, new Period(START, START + 1000)));
+    }
+
+    @Test
+    void aLargeRoundLeavesMostOfItsCoreToReaders() {
+        readManyKeys();
+        readAndRecordAt(START + 1000);
+
+        assertThat(restedNanos).isGreaterThan(5 * workedNanos);
+    }
+
+    @Test
+    void aNodeThatIsStoppingTakesNoRests() {
+        readManyKeys();
+        recorder.hurry();
+
+        assertThat(recorder.recordStop()).isEqualTo(START);
+        assertThat(restedNanos).isZero();
+    }
+
+    private void readManyKeys() {
+        for (int i = 0; i < 5000; i++) memory.tally().add(Key.of("k" + i), 1, 1);
     }
 
     private void readAndRecordAt(long millis) {

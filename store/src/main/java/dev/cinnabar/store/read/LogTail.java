@@ -107,6 +107,7 @@ final class LogTail {
             Step oldest = byAfter.pollFirstEntry().getValue();
             long size = bytes(oldest);
             bytes -= size;
+            // Packing copies it, which is wasted on one that cannot fit.
             if (size <= packed.capacityBytes()) packed.add(oldest);
             else packed.clear();
         }
