@@ -1,9 +1,13 @@
 package dev.cinnabar.bench.rig;
 
+import dev.cinnabar.systemtest.Child;
 import dev.cinnabar.systemtest.Sandbox;
 import dev.cinnabar.systemtest.Wait;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Gives a server a core of its own, and keeps this JVM, with all that it starts, on another. */
 public final class Cores implements AutoCloseable {
@@ -41,9 +45,33 @@ public final class Cores implements AutoCloseable {
         }
     }
 
+    /**
+     * Runs work while every core spins whenever it has nothing else to do. A core that has halted is slow to wake, above
+     * all in a virtual machine, so a side that leaves cores idle can look slower than one that does more.
+     */
+    public <T> T keptAwake(Callable<T> work) throws Exception {
+        List<Child> spinners = allowed()
+                .mapToObj(core -> sandbox.command(Tool.TASKSET.command(), "-c", String.valueOf(core))
+                        .with(Tool.CHRT.command(), "--idle", "0", "sh", "-c", "while :; do :; done")
+                        .start())
+                .toList();
+        try {
+            return work.call();
+        } finally {
+            spinners.forEach(Child::kill);
+        }
+    }
+
     @Override
     public void close() {
         if (pinned) pin(ALLOWED);
+    }
+
+    private static IntStream allowed() {
+        return Stream.of(ALLOWED.split(",", -1))
+                .flatMapToInt(range -> IntStream.rangeClosed(
+                        Integer.parseInt(range.replaceFirst("-.*", "")),
+                        Integer.parseInt(range.replaceFirst(".*-", ""))));
     }
 
     private void pin(String cores) {

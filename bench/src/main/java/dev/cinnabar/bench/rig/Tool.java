@@ -11,6 +11,7 @@ import java.util.stream.Stream;
 public enum Tool {
     CC("cc", "gcc libc6-dev"),
     TASKSET("taskset", "util-linux"),
+    CHRT("chrt", "util-linux"),
     MEMCACHED("memcached", "memcached"),
     STRACE("strace", "strace"),
     ETCD("etcd", "etcd-server");

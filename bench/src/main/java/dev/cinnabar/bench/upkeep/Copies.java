@@ -45,7 +45,7 @@ public final class Copies implements Benchmark {
 
     @Override
     public List<Tool> tools() {
-        return List.of(Tool.CC, Tool.TASKSET);
+        return List.of(Tool.CC, Tool.TASKSET, Tool.CHRT);
     }
 
     @Override
@@ -128,7 +128,7 @@ public final class Copies implements Benchmark {
                 "the copier yields",
                 () -> rig.sandbox()
                                 .command(
-                                        "chrt",
+                                        Tool.CHRT.command(),
                                         "--all-tasks",
                                         "--idle",
                                         "--pid",
@@ -159,7 +159,8 @@ public final class Copies implements Benchmark {
         };
         Callable<Mcload.Result> usual = () -> {
             Processes.freeze(rig.sandbox(), List.of(copy.process()));
-            Mcload.Result result = read.call();
+            // As the copier keeps them in the other turns.
+            Mcload.Result result = rig.cores().keptAwake(read);
             Processes.thaw(rig.sandbox(), List.of(copy.process()));
             return result;
         };
