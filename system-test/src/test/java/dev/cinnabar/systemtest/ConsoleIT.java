@@ -246,6 +246,68 @@ class ConsoleIT {
     }
 
     @Test
+    void aHistoryIsWholeAlthoughTheNodesPagesEndEarly() {
+        // Eight of these fill a page.
+        var value = new byte[1_000_000];
+        for (int n = 0; n < 11; n++) {
+            Arrays.fill(value, (byte) (0x80 + n));
+            root.send("PUT", "/v1/kv/bulky", value).json();
+        }
+
+        open(root, "key?key=bulky");
+        browser.awaitText("summary", "current");
+        assertThat(browser.text("summary strong")).hasLineCount(10);
+        browser.click("button", "Older changes");
+        browser.awaitText("details:nth-child(11)", "Version");
+    }
+
+    @Test
+    void aMangledLinkIsRefusedAndNotTakenForAWiderOne() {
+        long index = root.put("linked", "1");
+
+        open(root, "changes?from=" + (index - 1) + "&to=" + index + ").");
+        browser.awaitText(".notice.bad", "whole number");
+
+        Wait.until("the collector calls", () -> root.get("/v1/reports/hot").status() == 200);
+        open(root, "usage?window=1s&producer=dsn");
+        browser.awaitText(".notice.bad", "no producer \"dsn\"");
+    }
+
+    @Test
+    void aReportIsGivenUpWithItsView() {
+        open(root, "keys");
+        browser.run("""
+                const real = window.realFetch = fetch;
+                window.fetch = (url, options) => (url.startsWith('/v1/reports/')
+                  ? new Promise(() => { window.report = options.signal; })
+                  : real(url, options));""");
+
+        open(root, "usage?window=1d");
+        browser.awaitText("main", "going through the keys");
+        open(root, "keys");
+
+        assertThat(browser.run("fetch = realFetch; return report.aborted").asBoolean())
+                .isTrue();
+    }
+
+    @Test
+    void aReverseProxysErrorLeavesAWriteInDoubt() {
+        root.put("doubtful", "1");
+        edit("doubtful");
+        browser.run("""
+                const real = fetch;
+                window.fetch = async (url, options) => {
+                  if (options.method === 'GET') return real(url, options);
+                  window.fetch = real;
+                  return new Response('<h1>Gateway Timeout</h1>', {status: 504});
+                };""");
+
+        browser.click("button", "Save");
+
+        browser.awaitText(".notice.bad", "HTTP 504, so this may or may not have been done");
+    }
+
+    @Test
     void anEdgeIsReadOnlyAndItsReadsShowInTheTree() {
         long index = root.put("at-the-edge", "seen");
         assertThat(edge.get("/v1/kv/at-the-edge?timeout=60s&min_index=" + index).text())
@@ -277,6 +339,19 @@ class ConsoleIT {
                     survey.trees().map(tree => tree.size)].join('; ');
                 })""").asText();
         assertThat(found).isEqualTo("fine 10/s,lagging 0/s; c; 2");
+    }
+
+    @Test
+    void aSurveyRemembersOnlyTheNodesThatWentLast() {
+        open(root, "keys");
+        String gone = browser.run("""
+                return import('/ui/survey.js').then(({Survey}) => {
+                  const survey = new Survey();
+                  for (let id = 0; id <= 1500; id++) survey.add({count: 1, nodes: [{id, name: `pod-${id}`}]}, id);
+                  return `${survey.gone.size} from ${[...survey.gone.values()][0]}`;
+                })""").asText();
+
+        assertThat(gone).isEqualTo("1000 from pod-500");
     }
 
     @Test

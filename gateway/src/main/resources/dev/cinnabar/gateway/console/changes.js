@@ -17,14 +17,15 @@ export async function changes(page) {
     return;
   }
   const recent = Math.max(node.history_from ?? 0, node.index - RECENT_TRANSACTIONS);
-  const from = input({name: 'from', type: 'number', min: 0, required: true, value: parameters.from ?? recent});
-  const to = input({name: 'to', type: 'number', min: 0, placeholder: 'now', value: parameters.to});
+  // A field of the type number would turn a mangled address into one for all of the history. The node refuses it.
+  const from = input({name: 'from', inputmode: 'numeric', required: true, value: parameters.from ?? recent});
+  const to = input({name: 'to', inputmode: 'numeric', placeholder: 'now', value: parameters.to});
   const prefix = input({name: 'prefix', placeholder: 'every key', value: parameters.prefix});
   const results = h('div');
 
   const compare = action(results, async () => {
     page.remember({from: from.value, to: to.value, prefix: prefix.value});
-    const span = {from: Number(from.value), to: to.value, prefix: fromEscaped(prefix.value)};
+    const span = {from: from.value.trim(), to: to.value.trim(), prefix: fromEscaped(prefix.value)};
     fill(results, await comparison(span, node.writable));
   });
   title.append(h('span.muted', `This node’s history begins at index ${node.history_from ?? 0}`));
@@ -40,9 +41,9 @@ async function comparison(span, writable) {
   const footer = h('div.row');
   const outcome = h('div');
 
-  async function extend(from) {
-    const {items, cursor, to} = await get('/v1/diff', {...span, values: true, limit: PAGE_KEYS, cursor: from});
-    span.to = to;
+  async function extend(after) {
+    const {items, cursor, from, to} = await get('/v1/diff', {...span, values: true, limit: PAGE_KEYS, cursor: after});
+    Object.assign(span, {from, to});
     list.append(...items.map(changedKey));
     fill(footer,
       h('span.muted', `${plural(list.childElementCount, 'key')} changed${cursor ? ' so far' : ''}`),

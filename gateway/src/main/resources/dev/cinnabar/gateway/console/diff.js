@@ -11,7 +11,7 @@ const HEX_BYTES_MAX = 4096;
 const TABLE_CELLS_MAX = 4_000_000;
 
 /** Every line of both, in order, each as [mark, line], by their longest common subsequence. */
-export function align(before, after) {
+function align(before, after) {
   const shorter = Math.min(before.length, after.length);
   let head = 0;
   let tail = 0;

@@ -69,7 +69,7 @@ function tiles(total, readsOf) {
 }
 
 function gone() {
-  const names = [...survey.gone.values()].map(node => node.name);
+  const names = [...survey.gone.values()];
   return names.length > 0 && notice('bad', `Gone since this page was loaded: ${names.slice(0, NAMED_GONE_MAX).join(', ')}`,
     names.length > NAMED_GONE_MAX && ` and ${names.length - NAMED_GONE_MAX} more`);
 }

@@ -49,10 +49,16 @@ export async function wholeValue(key, entry, at) {
   return new Uint8Array(await response.arrayBuffer());
 }
 
-export async function history(key, query) {
+/** The last `limit` changes up to `at`, or all if there are fewer. With large values, they take several pages. */
+export async function history(key, {limit, at}) {
   if (!fitsPath(key)) throw new Error('A browser cannot ask for the history of this key. Use cinnabar history.');
-  const page = await get('/v1/history/' + percentEncode(key), query);
-  return {...page, items: page.items.map(item => ({...item, value: bytesOf(item, 'value')}))};
+  const items = [];
+  for (let from = {at}; ;) {
+    const page = await get('/v1/history/' + percentEncode(key), {...from, limit: limit - items.length});
+    items.push(...page.items.map(item => ({...item, value: bytesOf(item, 'value')})));
+    if (!page.cursor || items.length === limit) return {items, history_from: page.history_from};
+    from = {cursor: page.cursor};
+  }
 }
 
 /** Resolves to {index, changed}. It is a conflict unless the key has `version`, where 0 means absent. */

@@ -4,6 +4,8 @@ export const TIERS = ['l1', 'l2', 'l3'];
 /** Heartbeats keep a healthy node's lag near a second at most. */
 export const LAG_MILLIS_MAX = 5000;
 const WINDOW_MILLIS = 60_000;
+/** A page may stay open for months, on a fleet whose servers come and go. */
+const GONE_NODES_MAX = 1000;
 const ROLES = ['root', 'replica', 'relay', 'proxy'];
 const NO_READS = {l1: 0, l2: 0, l3: 0, absent: 0};
 
@@ -31,7 +33,7 @@ export const worstFirst = (a, b) => troubled(b) - troubled(a) || byRoleAndName(a
 export class Survey {
   /** Of the latest answer, each with its state, its last minute of `samples`, and `recent` reads. */
   nodes = [];
-  /** Those that were in an earlier answer. A survey knows only connected nodes, so this is the one sign of a dead one. */
+  /** Names by id, of those that went last. A survey knows only connected nodes, so this is the one sign of a dead one. */
   gone = new Map();
 
   add(answer, nowMillis) {
@@ -48,8 +50,9 @@ export class Survey {
       return {...node, ...stateOf(node), reads, samples, recent, perSecond};
     });
     // In an answer that names only some nodes, a missing one may be well.
-    if (this.nodes.length === answer.count) earlier.forEach((node, id) => this.gone.set(id, node));
+    if (this.nodes.length === answer.count) earlier.forEach((node, id) => this.gone.set(id, node.name));
     this.nodes.forEach(node => this.gone.delete(node.id));
+    this.gone = new Map([...this.gone].slice(-GONE_NODES_MAX));
   }
 
   /** Trees of {node, followers, size, troubled}, with the branches that hold trouble first. */

@@ -1,7 +1,7 @@
 // The view of what each producer stores, and of what nobody reads.
 import {LONG_PATIENCE_MILLIS, get} from './api.js';
 import {bytesOf, fromEscaped, nameOf} from './bytes.js';
-import {action, bar, button, empty, field, fill, h, input, keyLink, notice, table, tile} from './dom.js';
+import {action, bar, button, empty, failure, field, fill, h, input, keyLink, notice, table, tile} from './dom.js';
 import {count, size, time} from './format.js';
 
 const GROWTH_WINDOWS = ['1d', '7d', '30d'];
@@ -17,25 +17,40 @@ export async function usage(page) {
   const stored = await get('/v1/usage');
   const span = input({name: 'window', required: true, size: 8, value: page.parameters.window ?? '30d'});
   const prefix = input({name: 'prefix', placeholder: 'every key', value: page.parameters.prefix});
-  const producer = h('select', h('option', {value: ''}, 'all'), stored.producers.map(({name}) => h('option', name)));
+  // One that the address names and the root does not know must be refused, and not be taken for all.
+  const names = new Set([...stored.producers.map(({name}) => name), page.parameters.producer].filter(Boolean));
+  const producer = h('select', h('option', {value: ''}, 'all'), [...names].map(name => h('option', {value: name}, name)));
   producer.value = page.parameters.producer ?? '';
   const results = h('div');
+  let latest;
 
-  const report = after => action(results, async () => {
-    page.remember({window: span.value, producer: producer.value, prefix: prefix.value});
-    const query = {window: span.value, producer: producer.value, prefix: fromEscaped(prefix.value), limit: PAGE_KEYS, after};
+  async function pageOf(query) {
+    // A browser has only a few connections to a node, and a report may hold one for an hour.
+    const found = await get('/v1/reports/unused', query, {patienceMillis: LONG_PATIENCE_MILLIS, signal: page.signal});
+    const next = () => report({...query, after: bytesOf(found.items.at(-1), 'key')});
+    return [unused(found), found.more && button('Next keys', next)];
+  }
+
+  async function report(query) {
     fill(results, empty('The collector is going through the keys…'));
-    const found = await get('/v1/reports/unused', query, LONG_PATIENCE_MILLIS);
-    fill(results, unused(found), found.more && button('Next keys', report(bytesOf(found.items.at(-1), 'key'))));
+    // Answers may come out of order.
+    const mine = latest = pageOf(query).catch(failure);
+    const found = await mine;
+    if (mine === latest) fill(results, found);
+  }
+
+  const find = action(results, () => {
+    page.remember({window: span.value, producer: producer.value, prefix: prefix.value});
+    return report({window: span.value, producer: producer.value, prefix: fromEscaped(prefix.value), limit: PAGE_KEYS});
   });
 
   fill(page.element, title, storedTable(stored),
     h('h2', 'Unused keys'),
-    h('form.row', {onsubmit: report()},
+    h('form.row', {onsubmit: find},
       field('Not read for', span), field('Producer', producer), field('Prefix', prefix), h('button.primary', 'Find unused keys')),
     results);
   // A report goes through every key, so it is made only for someone who asks.
-  if (page.parameters.window) await report()();
+  if (page.parameters.window) await find();
 }
 
 function storedTable({producers, unowned, total}) {
