@@ -26,7 +26,6 @@ import org.slf4j.LoggerFactory;
 
 /** Carries out changes on the leader, one at a time. One that fails with {@code UNAVAILABLE} may be asked for again. */
 final class Chair {
-
     private static final Logger LOG = LoggerFactory.getLogger(Chair.class);
 
     /** {@code joining} completes if a newcomer has passed the survey, and has begun to catch up. */

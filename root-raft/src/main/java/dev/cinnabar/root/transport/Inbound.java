@@ -39,9 +39,12 @@ final class Inbound extends SimpleChannelInboundHandler<Frame> {
         long openedNanos = channel.eventLoop().ticker().nanoTime();
         heardNanos = openedNanos;
         Runnable check = () -> {
-            boolean nameless =
-                    member == null && channel.eventLoop().ticker().nanoTime() - openedNanos > Transport.HANDSHAKE_NANOS;
-            if (nameless || account.check(codec.isMidFrame(), repliesUnsent > 0) != null) channel.close();
+            if (member == null) {
+                if (channel.eventLoop().ticker().nanoTime() - openedNanos > Transport.HANDSHAKE_NANOS) channel.close();
+                return;
+            }
+            String stall = account.check(codec.isMidFrame(), repliesUnsent > 0);
+            if (stall != null) drop(channel, stall);
         };
         var checks = channel.eventLoop()
                 .scheduleWithFixedDelay(check, Allowance.CHECK_MILLIS, Allowance.CHECK_MILLIS, TimeUnit.MILLISECONDS);
@@ -80,7 +83,7 @@ final class Inbound extends SimpleChannelInboundHandler<Frame> {
     private void reply(ChannelHandlerContext context, long call, Packet reply) {
         long cost = (long) reply.length() + Allowance.OVERHEAD_BYTES;
         if (!account.outgoing.hasRoom(cost)) {
-            context.close();
+            drop(context.channel(), "too many replies are waiting to be read");
             return;
         }
         account.outgoing.take(cost);
@@ -90,6 +93,13 @@ final class Inbound extends SimpleChannelInboundHandler<Frame> {
             account.outgoing.give(cost);
             account.outgoing.progressed();
         });
+    }
+
+    /** The member only sees its connection end, so this log is the one place that can say why. */
+    private void drop(Channel channel, String why) {
+        complaints.accept(
+                "closed the connection from Raft member %s: %s; check it and the network to it".formatted(member, why));
+        channel.close();
     }
 
     @Override

@@ -133,7 +133,6 @@ public final class Uploads {
 
     private CompletableFuture<Void> attempt(Command.Stage stage, List<Chunk> chunks, int attemptsLeft) {
         return root.submit(stage).thenAccept(done -> count(stage, chunks)).exceptionallyCompose(failure -> {
-
             // GONE: a value with some of the known chunks was overwritten since this member looked.
             if (!hasCode(failure, ErrorCode.GONE) && !hasCode(failure, ErrorCode.OUTCOME_UNKNOWN))
                 return failedFuture(failure);

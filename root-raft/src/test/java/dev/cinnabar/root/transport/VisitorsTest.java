@@ -23,6 +23,7 @@ class VisitorsTest {
     private final Visitors visitors = new Visitors();
     private final Allowance allowance = new Allowance(MIB);
     private final List<EmbeddedChannel> channels = new ArrayList<>();
+    private final List<String> complaints = new ArrayList<>();
     private int received;
 
     @AfterEach
@@ -46,7 +47,7 @@ class VisitorsTest {
             @Override
             public void hungUp(Address.Tcp member) {}
         };
-        visitors.admit(channel, new Inbound(SELF, receiver, allowance, complaint -> {}));
+        visitors.admit(channel, new Inbound(SELF, receiver, allowance, complaints::add));
         channels.add(channel);
         return channel;
     }
@@ -94,6 +95,7 @@ class VisitorsTest {
             deaf.writeInbound(encode(OTHER.frame(1, new Packet(Kind.GET_FILE, new byte[0]))));
         }
         assertThat(received).isBetween(20, 25);
+        assertThat(complaints).singleElement().asString().contains("member b:1: too many replies");
         assertThat(allowance.heldBytes()).isZero();
     }
 
@@ -110,6 +112,7 @@ class VisitorsTest {
 
         pass(stalled, 3);
         assertThat(stalled.isOpen()).isFalse();
+        assertThat(complaints).last().asString().contains("member b:1: it has stopped in the middle of a message");
         member().writeInbound(append(10 * MIB));
         assertThat(received).isEqualTo(2);
         assertThat(allowance.heldBytes()).isZero();
