@@ -5,10 +5,10 @@ import static dev.cinnabar.root.Requests.put;
 import static dev.cinnabar.root.Requests.write;
 import static dev.cinnabar.root.TestMember.codeOf;
 import static dev.cinnabar.root.TestMember.eventually;
+import static dev.cinnabar.root.TestMember.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.DatabaseId;
 import dev.cinnabar.core.Digest;
 import dev.cinnabar.core.ErrorCode;
@@ -31,9 +31,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.TreeMap;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -212,16 +210,6 @@ class MirrorTest {
 
     private static Standing look(TestMember root) {
         return patiently(() -> offer(root, 0, new Move.Look()).join());
-    }
-
-    private static Standing patiently(Callable<Standing> call) {
-        return eventually()
-                .pollDelay(Duration.ZERO)
-                .pollInSameThread()
-                .ignoreExceptionsMatching(
-                        failure -> CinnabarException.unwrap(failure) instanceof CinnabarException known
-                                && (known.code() == ErrorCode.UNAVAILABLE || known.code() == ErrorCode.OUTCOME_UNKNOWN))
-                .until(call, Objects::nonNull);
     }
 
     private static CompletableFuture<Standing> offer(TestMember root, long turn, Move move) {

@@ -28,6 +28,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.awaitility.core.ConditionFactory;
@@ -52,6 +53,15 @@ final class TestMember implements AutoCloseable {
 
     static ConditionFactory eventually() {
         return await().atMost(Duration.ofMinutes(1)).pollInterval(Duration.ofMillis(20));
+    }
+
+    /** Retries as a client would, because a starved machine may hold an election at any time. */
+    static <T> T patiently(Callable<T> call) {
+        return eventually()
+                .pollDelay(Duration.ZERO)
+                .pollInSameThread()
+                .ignoreExceptionsMatching(TestMember::isTransient)
+                .until(call, Objects::nonNull);
     }
 
     static ErrorCode codeOf(CompletableFuture<?> failing) {
@@ -120,13 +130,8 @@ final class TestMember implements AutoCloseable {
         return node.writes().orElseThrow().upload(withoutValue).orElseThrow();
     }
 
-    /** Retries as a client would, because a starved machine may hold an election at any time. */
     WriteResult write(WriteRequest request) {
-        return eventually()
-                .pollDelay(Duration.ZERO)
-                .pollInSameThread()
-                .ignoreExceptionsMatching(TestMember::isTransient)
-                .until(() -> submit(request).join(), Objects::nonNull);
+        return patiently(() -> submit(request).join());
     }
 
     /** Null if the key is absent. */

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 
 /** A process that a {@link Sandbox} started. Its output goes to files, so it never blocks on a pipe. */
 public final class Child {
@@ -55,8 +56,12 @@ public final class Child {
 
     /** Waits until standard output has this text, and fails early if the process ends without it. */
     public void awaitOutput(String text) {
-        Wait.until(Text.quote(text) + " from " + command, () -> !isAlive() || out().contains(text));
-        if (!out().contains(text)) throw new IllegalStateException("the process ended too soon:\n" + this);
+        await(text, this::out);
+    }
+
+    /** The same for standard error. */
+    public void awaitLog(String text) {
+        await(text, this::err);
     }
 
     public boolean endsWithin(Duration patience) {
@@ -92,6 +97,13 @@ public final class Child {
     public String toString() {
         String state = isAlive() ? "running" : "status " + process.exitValue();
         return "---- %s (%s; %s)\n%s%s".formatted(tail(command), state, err, tail(out()), tail(err()));
+    }
+
+    private void await(String text, Supplier<String> written) {
+        Wait.until(
+                Text.quote(text) + " from " + command,
+                () -> !isAlive() || written.get().contains(text));
+        if (!written.get().contains(text)) throw new IllegalStateException("the process ended too soon:\n" + this);
     }
 
     private static String tail(String text) {

@@ -70,10 +70,7 @@ class BackupIT {
 
         for (NodeProcess node : followers) {
             String advice = "--adopt-database " + newId;
-            Wait.until(
-                    node + " notices",
-                    () -> node.status().path("problem").asText().contains(advice));
-            Wait.until(node + " logs it", () -> node.process().err().contains(advice));
+            node.awaitProblem(advice).process().awaitLog(advice);
             assertThat(node.http().get("/v1/kv/reused?database=" + oldId).text())
                     .isEqualTo("lost");
         }

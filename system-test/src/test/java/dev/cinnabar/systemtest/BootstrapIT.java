@@ -124,6 +124,7 @@ class BootstrapIT {
         queue.get(0).flag("--rate", 0).start().awaitProblem("waiting for its turn");
         queue.get(1).kill();
         queue.get(2).awaitProblem("copying");
+        Wait.until("its bytes are counted", () -> queue.get(2).metric("cinnabar_copy_bytes_total") > 0);
         assertThat(queue.get(3).metric("cinnabar_copy_bytes_total")).isZero();
         queue.get(2).stop().succeeded();
         queue.get(0).awaitReady();

@@ -33,7 +33,7 @@ class CertificatesIT {
     @BeforeAll
     static void makeFilesWithOpenssl(Sandbox sandbox) {
         shared = sandbox;
-        if (sandbox.shell("command -v openssl").run().status() != 0) Expect.lacking("openssl is not installed");
+        Expect.installed(sandbox, "openssl");
         sandbox.shell("""
                 set -e
                 openssl req -x509 -newkey rsa:2048 -nodes -keyout ca.key -out ca.pem -subj /CN=ca -days 2
@@ -66,9 +66,9 @@ class CertificatesIT {
                         "bridge", "cluster", "--upstream=" + FreePorts.next(), "--url=" + FreePorts.next())
                 .with("--tls-cert=own.pem", "--tls-key=own.pem", "--tls-ca=" + shared.path("ca.pem"), "--timeout=1ms")
                 .start();
-        Wait.until("it runs", () -> bridge.err().contains("waiting for the root"));
+        bridge.awaitLog("waiting for the root");
         sandbox.shell(install).with("bash", files, "pkcs1").run().succeeded();
-        Wait.until("it has the new one", () -> bridge.err().contains("reloaded the TLS certificates"));
+        bridge.awaitLog("reloaded the TLS certificates");
     }
 
     @ParameterizedTest
@@ -155,12 +155,12 @@ class CertificatesIT {
         Launch status = sandbox.cinnabar(
                 "status", "--ca-cert=ca.pem", "--url=https://" + root.http().address());
         Expect.refusal(status.run(), 1, "its certificate has expired");
-        Wait.until("it objects", () -> root.process().err().contains("the certificate expired at"));
+        root.process().awaitLog("the certificate expired at");
 
         write(own, authority.issue("root", List.of("127.0.0.1"), lastWeek, Duration.ofDays(2)));
-        Wait.until("it keeps the old one", () -> root.process().err().contains("keeping the old TLS certificates"));
+        root.process().awaitLog("keeping the old TLS certificates");
         write(own, authority.issue("root", List.of("127.0.0.1"), lastWeek, Duration.ofDays(30)));
-        Wait.until("it reloads", () -> root.process().err().contains("reloaded the TLS certificates"));
+        root.process().awaitLog("reloaded the TLS certificates");
         status.run().succeeded();
     }
 

@@ -100,12 +100,10 @@ class ClientExamplesIT {
                         .getCodeSource()
                         .getLocation();
                 yield sandbox.command(
-                        System.getProperty("java.home") + "/bin/java",
-                        "-cp",
-                        Path.of(jar.toURI()).toString());
+                        JavaExamples.java(), "-cp", Path.of(jar.toURI()).toString());
             }
             case "sh" -> {
-                if (sandbox.shell("command -v curl").run().status() != 0) Expect.lacking("curl is not installed");
+                Expect.installed(sandbox, "curl");
                 yield sandbox.command("sh", "-e").variable("no_proxy", "127.0.0.1");
             }
             default -> throw new AssertionError("no way to run an example in " + language);

@@ -54,8 +54,9 @@ class CountingIT {
             sandbox.cinnabar("watch", "dns/", "--url", http.url()).start();
 
             assertThat(root.ask("export").succeeded().out()).contains("unused");
-            http.get("/v1/list");
-            http.get("/v1/history/unused");
+            assertThat(http.get("/v1/list").text()).contains("unused");
+            assertThat(http.get("/v1/history/unused").json().findValuesAsText("value"))
+                    .containsExactly("5");
             assertThat(http.with("Cinnabar-Counted", "false")
                             .get("/v1/kv/unused")
                             .text())

@@ -60,7 +60,10 @@ class EmbeddedProxyIT {
         tls = Trust.in(file(sandbox, "ca.pem"))
                 .context(CertifiedKey.in(file(sandbox, "service.pem"), file(sandbox, "service.key")));
         root.awaitReady();
-        client = CinnabarClient.builder().writeTo(root.http().url()).build();
+        client = CinnabarClient.builder()
+                .writeTo(root.http().url())
+                .timeout(Sandbox.PATIENCE)
+                .build();
     }
 
     @AfterAll

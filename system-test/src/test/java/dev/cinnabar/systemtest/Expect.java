@@ -33,6 +33,13 @@ final class Expect {
         Assumptions.abort(why);
     }
 
+    /** As {@link #lacking}, unless every one of these commands is on the path. */
+    static void installed(Sandbox sandbox, String... commands) {
+        for (String command : commands) {
+            if (sandbox.shell("command -v " + command).run().status() != 0) lacking(command + " is not installed");
+        }
+    }
+
     /** Skips the test where a node cannot have a {@link SmallDisk}. */
     static void smallDisks(Sandbox sandbox) {
         SmallDisk.obstacle(sandbox).ifPresent(Assumptions::abort);

@@ -54,10 +54,10 @@ class ExpiryIT {
         root.http().put("long?ttl=1h", "v");
 
         clock.set(Duration.ofDays(2));
-        Wait.until("the root notices", () -> root.process().err().contains("wall clock has moved by 17"));
+        root.process().awaitLog("wall clock has moved by 17");
         root.http().put("short?ttl=3s", "v");
         clock.set(Duration.ofDays(-2));
-        Wait.until("the root notices again", () -> root.process().err().contains("wall clock has moved by -34"));
+        root.process().awaitLog("wall clock has moved by -34");
         Wait.until(
                 "the short key expires", () -> root.http().get("/v1/kv/short").status() == 404);
 

@@ -86,9 +86,7 @@ class FullRootDiskIT {
         third.awaitIndex(between);
         SmallDisk.fill(third);
         third.awaitProblem("nearly full");
-        Wait.until(
-                "the leader knows",
-                () -> leader.status().path("problem").asText().contains("nearly full"));
+        leader.awaitProblem("nearly full");
         assertThat(leader.http().send("PUT", "/v1/kv/key", new byte[1]).status())
                 .isEqualTo(507);
         assertThat(leader.http().get("/v1/kv/key?consistent=true").text()).isEqualTo("between");

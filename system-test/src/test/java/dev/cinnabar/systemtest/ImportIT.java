@@ -25,9 +25,7 @@ class ImportIT {
 
     @Test
     void anExportFromARealEtcdArrivesIntact() throws IOException {
-        if (sandbox.shell("command -v etcd && command -v etcdctl").run().status() != 0) {
-            Expect.lacking("needs Debian's etcd-server and etcd-client");
-        }
+        Expect.installed(sandbox, "etcd", "etcdctl");
         var blob = new byte[300_000];
         new Random(1).nextBytes(blob);
         Files.write(sandbox.path("blob"), blob);

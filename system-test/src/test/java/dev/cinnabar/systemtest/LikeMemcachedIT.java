@@ -52,7 +52,7 @@ class LikeMemcachedIT {
 
     @BeforeAll
     static void start(Sandbox sandbox) {
-        if (sandbox.shell("command -v memcached").run().status() != 0) Expect.lacking("memcached is not installed");
+        Expect.installed(sandbox, "memcached");
         memcached = sandbox.path("memcached.sock");
         sandbox.command("memcached", "-u", System.getProperty("user.name"), "-s", memcached.toString())
                 .start();

@@ -54,8 +54,11 @@ class LoaderIT {
                 .json()
                 .get("token")
                 .asText();
-        client =
-                CinnabarClient.builder().writeTo(root.http().url()).token(token).build();
+        client = CinnabarClient.builder()
+                .writeTo(root.http().url())
+                .token(token)
+                .timeout(Sandbox.PATIENCE)
+                .build();
         loader = Loader.builder(client).leaseTtl(HOUR).build();
     }
 

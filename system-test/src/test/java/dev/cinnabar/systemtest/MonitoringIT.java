@@ -169,8 +169,7 @@ class MonitoringIT {
     }
 
     private static Launch promtool(String... arguments) {
-        if (sandbox.shell("command -v promtool").run().status() != 0)
-            Expect.lacking("promtool is not installed; Debian has it in the package prometheus");
+        Expect.installed(sandbox, "promtool");
         return sandbox.command("promtool").with(arguments);
     }
 

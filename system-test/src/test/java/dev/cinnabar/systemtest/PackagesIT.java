@@ -28,7 +28,7 @@ class PackagesIT {
     static void unpack(Sandbox sandbox) {
         unpacked = sandbox;
         if (!Files.isDirectory(BUILT)) Expect.lacking("there are no packages; run mvn package");
-        need("dpkg-deb");
+        Expect.installed(unpacked, "dpkg-deb");
         shell("""
                 mkdir 'my tarball' && tar -xf "$built"/cinnabar-*.tar.gz -C 'my tarball' --strip-components 1
                 dpkg-deb -x "$built"/cinnabar_*.deb deb
@@ -82,7 +82,7 @@ class PackagesIT {
 
     @Test
     void systemdFindsNoFaultInTheUnits() {
-        need("systemd-analyze");
+        Expect.installed(unpacked, "systemd-analyze");
         // It looks for the command only where the package would have been installed.
         assertThat(shell("""
                         cp -r deb/lib/systemd/system units
@@ -168,10 +168,6 @@ class PackagesIT {
         } catch (IOException notAJavaHome) {
             return Optional.empty();
         }
-    }
-
-    private static void need(String tool) {
-        if (unpacked.shell("command -v " + tool).run().status() != 0) Expect.lacking(tool + " is not installed");
     }
 
     private static String shell(String script) {

@@ -64,10 +64,9 @@ class ProducersIT {
         assertThat(member(2, rotated).send("PUT", "/v1/kv/dns/x", new byte[1]).status())
                 .isEqualTo(401);
 
-        Outcome search = sandbox.command(
-                        "grep", "-rlF", "-e", token, "-e", rotated, "-e", ADMIN_TOKEN, "root-0", "root-1", "root-2")
-                .run();
-        assertThat(search.out()).as("data files that hold a token").isEmpty();
+        assertThat(dataFilesWith("shared/")).isNotEmpty();
+        for (String secret : List.of(token, rotated, ADMIN_TOKEN))
+            assertThat(dataFilesWith(secret)).isEmpty();
         for (NodeProcess root : cluster.roots())
             assertThat(root.process().err()).doesNotContain(token, rotated, ADMIN_TOKEN);
     }
@@ -132,6 +131,12 @@ class ProducersIT {
         assertThat(waf.get("bytes").asLong()).isGreaterThan(25);
         assertThat(waf.get("growth")).isNotEmpty();
         assertThat(admin("usage").out()).containsPattern("waf +3 ").contains("a-stray");
+    }
+
+    private static String dataFilesWith(String text) {
+        return sandbox.command("grep", "-rlF", "-e", text, "root-0", "root-1", "root-2")
+                .run()
+                .out();
     }
 
     private static String add(String name, String json) {

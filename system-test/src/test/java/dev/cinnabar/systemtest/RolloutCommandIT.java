@@ -110,6 +110,7 @@ class RolloutCommandIT {
         try {
             long good = root.http().put("app", "good");
             gated.start().awaitIndex(good);
+            Wait.until("it is healthy", () -> gated.metric("cinnabar_rollout_healthy") == 1);
 
             status.set(503);
             gated.awaitProblem("--health-url answers 503");

@@ -2,15 +2,13 @@ package dev.cinnabar.systemtest;
 
 import static org.assertj.core.util.Files.newTemporaryFolder;
 
+import dev.cinnabar.store.files.DurableFiles;
 import java.io.IOException;
 import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Comparator;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -67,10 +65,7 @@ import org.opentest4j.TestAbortedException;
         @Override
         public void close() throws IOException {
             sandbox.close();
-            if (keep) return;
-            try (Stream<Path> files = Files.walk(directory)) {
-                for (Path file : files.sorted(Comparator.reverseOrder()).toList()) Files.delete(file);
-            }
+            if (!keep) DurableFiles.deleteTree(directory);
         }
     }
 }

@@ -170,10 +170,10 @@ class SecurityIT {
                 .flag("--tls-key", "foreign/stranger.key")
                 .flag("--tls-ca", Files.writeString(sandbox.path("both.pem"), bothAuthorities()))
                 .start();
-        awaitProblem(plain, "it speaks TLS and this node does not");
-        awaitProblem(stranger, "it refuses the certificate in --tls-cert");
-        awaitLog(cluster.replica(), "it does not speak TLS");
-        awaitLog(cluster.replica(), "not signed by a CA in --tls-ca");
+        awaitComplaint(plain, "it speaks TLS and this node does not");
+        awaitComplaint(stranger, "it refuses the certificate in --tls-cert");
+        cluster.replica().process().awaitLog("it does not speak TLS");
+        cluster.replica().process().awaitLog("not signed by a CA in --tls-ca");
         plain.kill();
         stranger.kill();
     }
@@ -186,7 +186,7 @@ class SecurityIT {
             ((SSLSocket) socket).startHandshake();
             assertThat(socket.getInputStream().read()).isEqualTo(-1);
         }
-        awaitLog(root, "its certificate \"CN=alice\" is not a node's");
+        root.process().awaitLog("its certificate \"CN=alice\" is not a node's");
         Launch asNode = sandbox.cinnabar("proxy", "--data=d", "--upstream=" + root.peer(), "--tls-ca=certs/ca.pem")
                 .with("--tls-cert=certs/alice.pem", "--tls-key=certs/alice.key");
         Expect.refusal(asNode.run(), 1, "certs/alice.pem", "is not a node's");
@@ -203,18 +203,19 @@ class SecurityIT {
         String renewed = Files.readString(sandbox.path("renewed/relay.pem"));
 
         Files.writeString(sandbox.path("certs/relay.pem"), renewed.substring(0, 200));
-        awaitLog(relay, "keeping the old TLS certificates: cannot use --tls-cert certs/relay.pem: it is cut short");
+        relay.process()
+                .awaitLog("keeping the old TLS certificates: cannot use --tls-cert certs/relay.pem: it is cut short");
         Files.writeString(sandbox.path("certs/relay.pem"), renewed);
-        awaitLog(relay, "it is not the key of");
+        relay.process().awaitLog("it is not the key of");
         assertThat(shownBy(relay)).isEqualTo(old);
-        assertThat(metric(relay, "cinnabar_secrets_stale")).isEqualTo(1);
+        assertThat(relay.metric("cinnabar_secrets_stale")).isEqualTo(1);
 
         Files.move(sandbox.path("renewed/relay.key"), sandbox.path("certs/relay.key"), REPLACE_EXISTING);
-        Wait.until("the relay has reloaded", () -> metric(relay, "cinnabar_secrets_stale") == 0);
+        Wait.until("the relay has reloaded", () -> relay.metric("cinnabar_secrets_stale") == 0);
         X509Certificate shown = shownBy(relay);
         assertThat(shown).isEqualTo(Pem.certificates(file("renewed/relay.pem")).get(0));
-        assertThat(metric(relay, "cinnabar_tls_expiry_timestamp_seconds{certificate=\"node\"}"))
-                .isEqualTo(shown.getNotAfter().toInstant().getEpochSecond());
+        assertThat(relay.metric("cinnabar_tls_expiry_timestamp_seconds{certificate=\"node\"}"))
+                .isEqualTo((double) shown.getNotAfter().toInstant().getEpochSecond());
 
         Files.writeString(sandbox.path("relay-ca.pem"), bothAuthorities());
         Http newcomer = relay.http().over(context("foreign/stranger"));
@@ -301,25 +302,7 @@ class SecurityIT {
         }
     }
 
-    private static long metric(NodeProcess node, String name) {
-        return node.http()
-                .get("/metrics")
-                .text()
-                .lines()
-                .filter(line -> line.startsWith(name + " "))
-                .mapToLong(line -> (long) Double.parseDouble(line.substring(name.length())))
-                .findFirst()
-                .orElseThrow();
-    }
-
-    private static void awaitLog(NodeProcess node, String text) {
-        Wait.until(node + " logs " + text, () -> node.process().err().contains(text));
-    }
-
-    private static void awaitProblem(NodeProcess node, String text) {
-        Wait.until(
-                node + " reports " + text,
-                () -> node.status().path("problem").asText().contains(text));
-        awaitLog(node, text);
+    private static void awaitComplaint(NodeProcess node, String text) {
+        node.awaitProblem(text).process().awaitLog(text);
     }
 }

@@ -153,10 +153,7 @@ class StartupIT {
         theirs.awaitReady().http().put("a", "foreign");
         theirs.http().put("b", "foreign");
 
-        replica.following(theirs).start().awaitListening();
-        Wait.until(
-                "the replica objects",
-                () -> replica.status().get("problem").asText().contains("database"));
+        replica.following(theirs).start().awaitProblem("database");
         assertThat(replica.process().err()).contains("database");
         Expect.noStackTrace(replica.process().err());
         assertThat(replica.status().get("state_digest")).isEqualTo(ours.status().get("state_digest"));

@@ -51,12 +51,12 @@ class SyncIT {
 
         Files.createFile(sandbox.path("broken"));
         http.put("app/a", "x");
-        Wait.until("the reload has failed", () -> sync.err().contains("ended with status 1"));
+        sync.awaitLog("ended with status 1");
         Files.delete(sandbox.path("broken"));
         awaitLine(seen, "x200");
 
         root.kill();
-        Wait.until("the node is missed", () -> sync.err().contains("cannot connect"));
+        sync.awaitLog("cannot connect");
         assertThat(sandbox.path("files/a")).hasContent("x");
         DurableFiles.deleteTree(root.data());
         root.start().awaitReady().http().post("/v1/txn", """

@@ -23,8 +23,7 @@ class TutorialsIT {
 
     @BeforeAll
     static void findTools(Sandbox sandbox) {
-        if (sandbox.shell("hash curl nc.openbsd openssl").run().status() != 0)
-            Expect.lacking("curl, OpenBSD's netcat or openssl is not installed");
+        Expect.installed(sandbox, "curl", "nc.openbsd", "openssl");
     }
 
     @Test

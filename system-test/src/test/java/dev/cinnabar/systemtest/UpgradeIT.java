@@ -108,12 +108,17 @@ class UpgradeIT {
         for (FutureTask<Integer> client : clients) assertThat(client.get()).isPositive();
     }
 
-    /** Fails if a connection is refused. One that the old process had taken may be closed. Returns the right answers. */
+    /**
+     * Fails if a connection is refused or the key seems absent. One that the old process had taken may be closed. Returns
+     * how many answers were right.
+     */
     private static int reconnect(SocketAddress address, String request, AtomicBoolean stopped) throws IOException {
         int answered = 0;
         while (!stopped.get()) {
             try (SocketChannel connection = connect(address)) {
-                if (connection != null && exchange(connection, request).contains("value")) answered++;
+                String answer = connection == null ? "" : exchange(connection, request);
+                assertThat(answer).as("a miss").doesNotStartWith("END").doesNotStartWith("HTTP/1.1 404");
+                if (answer.contains("value")) answered++;
             }
             // Keeps the closed connections from using up the machine's ports.
             LockSupport.parkNanos(1_000_000);

@@ -19,17 +19,12 @@ import dev.cinnabar.core.read.Tier;
 import dev.cinnabar.relay.RelaySettings;
 import dev.cinnabar.replica.ReplicaNode;
 import dev.cinnabar.replica.ReplicaSettings;
-import dev.cinnabar.replication.NodeContext;
-import dev.cinnabar.replication.ReplicationSettings;
-import dev.cinnabar.replication.copy.CopySettings;
 import dev.cinnabar.replication.ring.Delay;
-import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.store.engine.EngineKind;
 import dev.cinnabar.store.state.Retention;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -38,18 +33,12 @@ import org.junit.jupiter.api.Test;
 class ChunkTrafficTest extends ClusterFixture {
     private static final int BYTES = 4 << 20;
     private static final Key KEY = key(1);
-    private static final byte[] VALUE = random(1, BYTES);
+    private static final byte[] VALUE = noise(1, BYTES);
     private static final byte[] EDITED = ByteBuffer.allocate(BYTES + 100)
             .put(VALUE, 0, BYTES / 2)
             .put(new byte[100])
             .put(VALUE, BYTES / 2, BYTES / 2)
             .array();
-
-    private static byte[] random(long seed, int length) {
-        var bytes = new byte[length];
-        new Random(seed).nextBytes(bytes);
-        return bytes;
-    }
 
     private long write(Key key, byte[] value) {
         return root.write(List.of(Op.Put.of(key, value, 0, Entry.NO_DEADLINE)));
@@ -143,29 +132,18 @@ class ChunkTrafficTest extends ClusterFixture {
 
     @Test
     void aCopyGetsTheChunksOfItsRowsAndOfTheLogThatItReplays() {
-        byte[] early = random(2, Limits.INLINE_BYTES_MAX + 1);
-        byte[] late = random(3, Limits.INLINE_BYTES_MAX + 1);
+        byte[] early = noise(2, Limits.INLINE_BYTES_MAX + 1);
+        byte[] late = noise(3, Limits.INLINE_BYTES_MAX + 1);
         write(key(0), early);
         for (int number = 1; number <= 3; number++) write(key(number), VALUE);
         Wire wire = cluster.wireTo(root);
-        var slow = new ReplicationSettings(Message.VERSION_MAX, new CopySettings(4 << 20, null), null);
         var lmdb = new ReplicaSettings(1, null, EngineKind.LMDB, Delay.NONE, null);
         Embedded copy = cluster.start(
                 "copy",
-                (given, peer) -> ReplicaNode.start(
-                        new NodeContext(
-                                given.name(),
-                                given.data(),
-                                given.memoryBytes(),
-                                given.disk(),
-                                slow,
-                                given.network(),
-                                given.meters(),
-                                given.onFatal()),
-                        LONG_RETENTION,
-                        List.of(wire.address()),
-                        peer,
-                        lmdb));
+                with(
+                        copyingAt(4 << 20),
+                        (context, peer) ->
+                                ReplicaNode.start(context, LONG_RETENTION, List.of(wire.address()), peer, lmdb)));
 
         soon().until(() -> copy.meter("cinnabar.copy.bytes") > 2L * early.length);
         wire.hold();

@@ -8,8 +8,13 @@ import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.Key;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.read.Item;
+import dev.cinnabar.replication.NodeContext;
+import dev.cinnabar.replication.ReplicationSettings;
+import dev.cinnabar.replication.copy.CopySettings;
+import dev.cinnabar.replication.wire.Message;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Random;
 import java.util.stream.IntStream;
 import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.AfterEach;
@@ -52,6 +57,31 @@ abstract class ClusterFixture {
         return root.write(IntStream.range(0, count)
                 .mapToObj(number -> put(key(number), tag + number))
                 .toList());
+    }
+
+    /** Bytes that do not compress. */
+    static byte[] noise(long seed, int length) {
+        var bytes = new byte[length];
+        new Random(seed).nextBytes(bytes);
+        return bytes;
+    }
+
+    static Embedded.Starter with(ReplicationSettings settings, Embedded.Starter starter) {
+        return (usual, peer) -> starter.start(
+                new NodeContext(
+                        usual.name(),
+                        usual.data(),
+                        usual.memoryBytes(),
+                        usual.disk(),
+                        settings,
+                        usual.network(),
+                        usual.meters(),
+                        usual.onFatal()),
+                peer);
+    }
+
+    static ReplicationSettings copyingAt(long bytesPerSecond) {
+        return new ReplicationSettings(Message.VERSION_MAX, new CopySettings(bytesPerSecond, null), null);
     }
 
     static ConditionFactory soon() {

@@ -1,5 +1,7 @@
 package dev.cinnabar.systemtest.embedded;
 
+import static dev.cinnabar.systemtest.embedded.ClusterFixture.soon;
+import static dev.cinnabar.systemtest.embedded.ClusterFixture.with;
 import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.AMPLE_CACHE;
 import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.LONG_RETENTION;
 import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.proxy;
@@ -8,7 +10,6 @@ import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.replica;
 import static dev.cinnabar.systemtest.embedded.EmbeddedCluster.root;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.Key;
@@ -19,7 +20,6 @@ import dev.cinnabar.core.counts.CountRow.Span;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.read.ListRequest;
 import dev.cinnabar.relay.RelaySettings;
-import dev.cinnabar.replication.NodeContext;
 import dev.cinnabar.replication.ReplicationSettings;
 import dev.cinnabar.replication.counts.CountSettings;
 import java.io.IOException;
@@ -108,7 +108,7 @@ class CountingTest {
         }
 
         collectUpToNow("root", "one", "two", "proxy");
-        await().until(() ->
+        soon().until(() ->
                 collect() && List.of("root", "one", "two", "proxy").stream().noneMatch(this::hasHole));
         assertThat(reads()).isEqualTo(Map.of("default a", 43L));
         assertThat(spans("proxy")).extracting(Span::kind).containsOnly(Span.Kind.COUNTED, Span.Kind.STOPPED);
@@ -132,7 +132,7 @@ class CountingTest {
         assertThat(spans("off")).extracting(Span::kind).containsOnly(Span.Kind.UNCOUNTED);
         assertThat(spans("old")).extracting(Span::kind).containsOnly(Span.Kind.UNCOUNTED);
         assertThat(hasHole("below")).isTrue();
-        await().until(() ->
+        soon().until(() ->
                 String.valueOf(old.status().details().get("counts_problem")).contains("peer protocol 3"));
     }
 
@@ -140,25 +140,10 @@ class CountingTest {
         return cluster.start(name, with(settings, starter)).awaitIndex(index);
     }
 
-    private static Embedded.Starter with(ReplicationSettings settings, Embedded.Starter starter) {
-        return (usual, peer) -> starter.start(
-                new NodeContext(
-                        usual.name(),
-                        usual.data(),
-                        usual.memoryBytes(),
-                        usual.disk(),
-                        settings,
-                        usual.network(),
-                        usual.meters(),
-                        usual.onFatal()),
-                peer);
-    }
-
     private void collectUpToNow(String... nodes) {
         long now = System.currentTimeMillis();
         for (String node : nodes) {
-            await().atMost(Duration.ofMinutes(1))
-                    .until(() -> collect() && spans(node).stream().anyMatch(span -> span.toMillis() > now));
+            soon().until(() -> collect() && spans(node).stream().anyMatch(span -> span.toMillis() > now));
         }
     }
 

@@ -9,6 +9,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.cinnabar.core.Entry;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.core.log.Op;
 import dev.cinnabar.core.read.Item;
@@ -30,7 +31,6 @@ import org.junit.jupiter.api.Test;
 
 class ReplicationTest extends ClusterFixture {
     private static final RelaySettings NO_LOG = new RelaySettings("site", 1, 2, true, true, 0);
-    private static final Retention NOTHING = Retention.NONE;
 
     private static List<Op> megabytes(int from, int count) {
         return IntStream.range(from, from + count)
@@ -42,22 +42,26 @@ class ReplicationTest extends ClusterFixture {
     void aChainTakesItsCopiesUnderWritesAndBrokenConnections() {
         root.write(megabytes(1000, 30));
         fill(1000, "old");
+        // At the rate below, these keep the first copy going for a few seconds.
+        for (int number = 2000; number < 2008; number++)
+            root.write(List.of(Op.Put.of(key(number), noise(number, 1 << 20), 0, Entry.NO_DEADLINE)));
         Wire wire = cluster.wireTo(root);
-        Embedded first = cluster.start("first", replica(LONG_RETENTION, wire.address()));
+        Embedded first = cluster.start("first", with(copyingAt(3 << 20), replica(LONG_RETENTION, wire.address())));
+        soon().until(() -> first.meter("cinnabar.copy.bytes") > 0);
+        wire.hold();
+        wire.cut();
+        assertThat(first.status().head()).as("a state, when the copy was cut").isNull();
+        wire.release();
         Embedded second = cluster.start("second", replica(LONG_RETENTION, first.address()));
         Embedded relay = cluster.start("relay", relay(AMPLE_CACHE, NO_LOG, second.address()));
         Embedded proxy = cluster.start("proxy", proxy(AMPLE_CACHE, relay.address()));
         var random = new Random(1);
-        boolean cut = false;
-        while (proxy.status().head() == null) {
+        soon().pollInterval(Duration.ofMillis(1)).until(() -> {
             root.write(List.of(
                     put(key(random.nextInt(500)), "v" + random.nextInt()),
                     new Op.Delete(key(500 + random.nextInt(500)))));
-            if (!cut && String.valueOf(first.status().problem()).startsWith("copying")) {
-                wire.cut();
-                cut = true;
-            }
-        }
+            return proxy.status().head() != null;
+        });
 
         awaitEqualToRoot(first, second, relay, proxy);
         for (int number = 0; number < 1030; number += 7)
@@ -92,7 +96,7 @@ class ReplicationTest extends ClusterFixture {
 
     @Test
     void aProxyBehindEveryLogTakesAFreshCopyAndKeepsItsCache() {
-        root.restart(EmbeddedCluster.root(NOTHING));
+        root.restart(EmbeddedCluster.root(Retention.NONE));
         Embedded proxy =
                 cluster.start("proxy", proxy(AMPLE_CACHE, root.address())).awaitIndex(fill(10, "a"));
         proxy.get(key(1));
@@ -144,7 +148,7 @@ class ReplicationTest extends ClusterFixture {
                 .asString(UTF_8)
                 .isEqualTo("old1");
 
-        replica.restart(replica(NOTHING, root.address()));
+        replica.restart(replica(Retention.NONE, root.address()));
         soon().until(() ->
                 replica.status().historyFrom() == index && proxy.status().upstream() != null);
         assertThatThrownBy(reads.list(second)::join).hasMessageContaining("no longer keeps it");

@@ -24,7 +24,6 @@ import dev.cinnabar.store.engine.EngineKind;
 import dev.cinnabar.store.state.Retention;
 import java.time.Duration;
 import java.util.List;
-import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -250,11 +249,5 @@ class RingsTest extends ClusterFixture {
 
     private static Op put(Key key, byte[] value) {
         return Op.Put.of(key, value, 0, Entry.NO_DEADLINE);
-    }
-
-    private static byte[] noise(long seed, int length) {
-        var bytes = new byte[length];
-        new Random(seed).nextBytes(bytes);
-        return bytes;
     }
 }
