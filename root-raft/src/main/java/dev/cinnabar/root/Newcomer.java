@@ -41,7 +41,7 @@ final class Newcomer {
         joining = false;
         try {
             store.sync();
-            Files.deleteIfExists(marker);
+            DurableFiles.delete(marker);
         } catch (IOException | CinnabarException e) {
             LOG.warn(
                     "cannot remove {}, so after a restart this member will wait for a leader: {}",

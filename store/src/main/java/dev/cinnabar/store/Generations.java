@@ -143,6 +143,8 @@ final class Generations {
         // Its earlier states are parts of a copy, and none may ever be taken for the whole.
         generation.engine().settle();
         try {
+            // The name of its directory must reach the disk before the file that points to it.
+            DurableFiles.sync(data.path());
             Facts.write(
                     data.resolve(CURRENT),
                     Map.of("state", generation.directory().getFileName().toString()));

@@ -8,6 +8,7 @@ import dev.cinnabar.gateway.http.AccessPolicy;
 import dev.cinnabar.replication.net.Listener;
 import dev.cinnabar.replication.net.Network;
 import dev.cinnabar.replication.net.Tenure;
+import dev.cinnabar.store.files.DurableFiles;
 import dev.cinnabar.store.files.FileTrouble;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
@@ -83,7 +84,7 @@ public final class Host implements AutoCloseable {
             created.add(path);
         }
         try {
-            if (inData && !Files.isDirectory(directory)) Files.createDirectories(directory);
+            if (inData && !Files.isDirectory(directory)) DurableFiles.createDirectories(directory);
         } catch (IOException e) {
             String why = e instanceof FileAlreadyExistsException
                     ? "a file is in its way; give --data a directory"

@@ -3,12 +3,12 @@ package dev.cinnabar.replication.counts;
 import static java.util.Objects.requireNonNull;
 
 import dev.cinnabar.core.CinnabarException;
+import dev.cinnabar.store.files.DurableFiles;
 import dev.cinnabar.store.files.Facts;
 import java.io.IOException;
 import java.net.URLDecoder;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -47,7 +47,7 @@ final class SiteName {
         if (given || theirs.isEmpty() || theirs.equals(name)) return;
         name = theirs;
         try {
-            Files.createDirectories(requireNonNull(file.getParent()));
+            DurableFiles.createDirectories(requireNonNull(file.getParent()));
             Facts.write(file, Map.of(FACT, URLEncoder.encode(theirs, StandardCharsets.UTF_8)));
         } catch (IOException e) {
             LOG.warn("cannot write {} ({}); the site will be asked for again after a restart", file, e.toString());

@@ -5,7 +5,6 @@ import dev.cinnabar.core.ErrorCode;
 import dev.cinnabar.store.files.DurableFiles;
 import dev.cinnabar.store.files.Facts;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
@@ -29,7 +28,7 @@ record StopNote(Path directory) {
     Optional<Long> take() {
         try {
             Optional<Long> stoppedMillis = read();
-            if (Files.deleteIfExists(file())) DurableFiles.sync(directory);
+            DurableFiles.delete(file());
             return stoppedMillis;
         } catch (IOException e) {
             throw new CinnabarException(

@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.joining;
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.CinnabarException;
 import dev.cinnabar.core.ErrorCode;
+import dev.cinnabar.store.files.DurableFiles;
 import dev.cinnabar.store.files.Facts;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.HexFormat;
@@ -66,7 +66,7 @@ record RingFile(long ownMillis, String upstreams, Ring.Memory memory) {
 
     void write(Path data) throws IOException {
         if (ownMillis == 0 && memory.equals(Ring.Memory.NONE)) {
-            Files.deleteIfExists(data.resolve(NAME));
+            DurableFiles.delete(data.resolve(NAME));
             return;
         }
         var facts = new HashMap<String, String>();

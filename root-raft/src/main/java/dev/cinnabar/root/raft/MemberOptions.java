@@ -5,6 +5,7 @@ import com.alipay.sofa.jraft.option.NodeOptions;
 import com.alipay.sofa.jraft.option.RaftOptions;
 import com.alipay.sofa.jraft.storage.LogStorage;
 import com.alipay.sofa.jraft.storage.RaftMetaStorage;
+import com.alipay.sofa.jraft.storage.SnapshotStorage;
 import com.alipay.sofa.jraft.util.concurrent.DefaultFixedThreadsExecutorGroupFactory;
 import dev.cinnabar.root.log.RaftLog;
 import dev.cinnabar.root.state.Pieces;
@@ -45,6 +46,11 @@ final class MemberOptions extends NodeOptions {
             @Override
             public RaftMetaStorage createRaftMetaStorage(String uri, RaftOptions options) {
                 return vote;
+            }
+
+            @Override
+            public SnapshotStorage createSnapshotStorage(NodeOptions options) {
+                return new SnapshotFiles(files, raft);
             }
         });
 

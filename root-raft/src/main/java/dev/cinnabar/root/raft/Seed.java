@@ -6,7 +6,6 @@ import com.alipay.sofa.jraft.entity.PeerId;
 import com.alipay.sofa.jraft.entity.RaftOutter.SnapshotMeta;
 import com.alipay.sofa.jraft.option.RaftOptions;
 import com.alipay.sofa.jraft.storage.snapshot.SnapshotWriter;
-import com.alipay.sofa.jraft.storage.snapshot.local.LocalSnapshotStorage;
 import dev.cinnabar.core.Head;
 import dev.cinnabar.root.backup.Restore;
 import dev.cinnabar.root.state.Applier;
@@ -37,7 +36,7 @@ final class Seed {
         Path marker = data.resolve(Restore.MARKER);
         if (!Files.exists(marker)) return false;
         if (new VoteFile(files.vote(), anyone -> true, unwritten -> {}).getTerm() <= POSITION.term()) return true;
-        Files.delete(marker);
+        DurableFiles.delete(marker);
         return false;
     }
 
@@ -75,7 +74,7 @@ final class Seed {
     private static void writeSnapshot(RaftFiles files, Group group, Store store) throws IOException {
         var options = new RaftOptions();
         options.setSyncMeta(true);
-        var storage = new LocalSnapshotStorage(files.snapshots().toString(), null, options);
+        var storage = new SnapshotFiles(files, options);
         try (SnapshotWriter writer = storage.init(null) ? storage.create() : null) {
             if (writer == null) throw new IOException("cannot write to " + files.snapshots());
             Snapshots.checkpoint(store, writer);

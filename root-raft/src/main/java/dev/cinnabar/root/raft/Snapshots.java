@@ -14,7 +14,6 @@ import dev.cinnabar.root.state.Applier;
 import dev.cinnabar.root.state.Position;
 import dev.cinnabar.store.Store;
 import dev.cinnabar.store.Threads;
-import dev.cinnabar.store.files.DurableFiles;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
@@ -35,7 +34,7 @@ import org.slf4j.LoggerFactory;
  */
 final class Snapshots {
     /** The directory in a snapshot that holds the checkpoint; its name is the snapshot's format. */
-    private static final String CHECKPOINT = "store-1";
+    static final String CHECKPOINT = "store-1";
 
     private static final Logger LOG = LoggerFactory.getLogger(Snapshots.class);
 
@@ -90,7 +89,6 @@ final class Snapshots {
                     checkpoint
                             + " is missing; run the release that wrote the snapshot, or give the member an empty data directory");
         }
-        DurableFiles.sync(checkpoint);
         restartCount();
         Position position = positionOf(reader.load());
         if (!applier.restore(position, checkpoint)) return;

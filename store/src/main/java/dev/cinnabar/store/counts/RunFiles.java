@@ -73,7 +73,7 @@ final class RunFiles {
      */
     Run write(Iterator<CountRow> rows, Period period, LongConsumer requireRoom) throws IOException {
         long file = lastFile.incrementAndGet();
-        Files.createDirectories(directory);
+        DurableFiles.createDirectories(directory);
         try {
             try (var out = new DataOutputStream(new BufferedOutputStream(Files.newOutputStream(path(file))))) {
                 do {

@@ -81,7 +81,7 @@ public final class DataDirectory implements AutoCloseable {
         try {
             if (Files.exists(path) && !Files.isDirectory(path))
                 throw refused(path, "it is a file; give --data a directory");
-            Path real = Files.createDirectories(Files.exists(path) ? path.toRealPath() : path)
+            Path real = DurableFiles.createDirectories(Files.exists(path) ? path.toRealPath() : path)
                     .toRealPath();
             if (unfinished) requireEmpty(real);
             else requireFinished(real);

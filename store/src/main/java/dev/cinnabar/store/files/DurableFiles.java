@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.stream.Stream;
 
@@ -27,6 +28,23 @@ public final class DurableFiles {
     public static void move(Path from, Path to) throws IOException {
         Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
         sync(requireNonNull(to.toAbsolutePath().getParent()));
+    }
+
+    /** Removes a file, if it exists, so that no power cut brings it back. */
+    public static void delete(Path file) throws IOException {
+        if (Files.deleteIfExists(file))
+            sync(requireNonNull(file.toAbsolutePath().getParent()));
+    }
+
+    /** Creates a directory and those above it that are missing, and syncs the name of each. */
+    public static Path createDirectories(Path directory) throws IOException {
+        var missing = new ArrayList<Path>();
+        for (Path path = directory.toAbsolutePath(); path != null && !Files.exists(path); path = path.getParent()) {
+            missing.add(path);
+        }
+        Files.createDirectories(directory);
+        for (Path path : missing) sync(requireNonNull(path.getParent()));
+        return directory;
     }
 
     /** Flushes a file, or a directory's list of names. */
