@@ -27,6 +27,7 @@ enum Occurrence {
     RELAY_READ(Group.READS, "on relays"),
     PROXY_READ(Group.READS, "on proxies"),
     RING_READ(Group.READS, "in a delayed ring"),
+    OWED_READ(Group.READS, "that a relay or proxy had to answer from its disk"),
     FAILED_READ(Group.READS, "refused with an error"),
 
     ABSENT(Group.KEYS, "absent"),

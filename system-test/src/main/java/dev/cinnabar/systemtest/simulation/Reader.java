@@ -72,8 +72,9 @@ final class Reader {
             onAnswer.run();
             return;
         }
-        boolean mustAnswer = life.head != null && life.server.role.holdsAllValues();
-        await(life, life.node.reads().read(wanted), mustAnswer, result -> {
+        Duty duty = Duty.toRead(life, wanted, model);
+        await(life, life.node.reads().read(wanted), duty, result -> {
+            if (!life.server.role.holdsAllValues() && duty.stands()) census.add(Occurrence.OWED_READ);
             var seen = new ArrayList<Referee.@Nullable Seen>();
             for (Item item : result.items()) {
                 seen.add(item == null ? null : new Referee.Seen(item.version(), item.flags(), item.value()));
@@ -85,7 +86,7 @@ final class Reader {
     }
 
     private void readAfter(Server.Life life, CompletableFuture<Void> wait, long leastPlace, Occurrence kind) {
-        await(life, wait, false, reached -> read(life, keys.some(3), leastPlace, () -> census.add(kind)));
+        await(life, wait, Duty.NONE, reached -> read(life, keys.some(3), leastPlace, () -> census.add(kind)));
     }
 
     private boolean readFromMemory(Server.Life life, List<Key> wanted, long floor) {
@@ -124,7 +125,9 @@ final class Reader {
             Server.Life life, String prefix, boolean withValues, @Nullable Page last, Model.@Nullable State listed) {
         var request = new ListRequest(prefix.getBytes(UTF_8), 6, last == null ? null : last.cursor(), withValues);
         long floor = referee.floor(life);
-        await(life, life.node.reads().list(request), false, page -> {
+        // A cursor may expire, but the keys alone need no value.
+        Duty duty = last == null && !withValues ? Duty.toRead(life, List.of(), model) : Duty.NONE;
+        await(life, life.node.reads().list(request), duty, page -> {
             world.tell(life.server.toString(), () -> "lists " + page.items().size() + " keys at index " + page.index());
             Model.State state = listed != null ? listed : referee.shown(life, floor, page.database(), page.index());
             if (state == null) return;
@@ -156,7 +159,7 @@ final class Reader {
     }
 
     /** A client hears nothing more from a process that has gone. */
-    private <T> void await(Server.Life life, CompletableFuture<T> answer, boolean mustAnswer, Consumer<T> check) {
+    private <T> void await(Server.Life life, CompletableFuture<T> answer, Duty duty, Consumer<T> check) {
         life.readsUnderWay++;
         var unused = answer.whenComplete((result, failure) -> {
             life.readsUnderWay--;
@@ -166,7 +169,7 @@ final class Reader {
                     check.accept(result);
                 } else {
                     world.tell(life.server.toString(), () -> "fails a read: " + CinnabarException.describe(failure));
-                    referee.failed(life, failure, mustAnswer && life.server.life() == life);
+                    referee.failed(life, failure, duty.stands());
                 }
             } catch (RuntimeException e) {
                 world.fail(life.server + " gave an answer that makes no sense", e);

@@ -1,6 +1,7 @@
 package dev.cinnabar.systemtest.simulation;
 
 import dev.cinnabar.core.Head;
+import dev.cinnabar.core.Key;
 import dev.cinnabar.core.Role;
 import dev.cinnabar.core.node.Node;
 import dev.cinnabar.replication.NodeContext;
@@ -14,6 +15,7 @@ import dev.cinnabar.store.files.DiskSpace;
 import dev.cinnabar.store.files.DurableFiles;
 import dev.cinnabar.store.files.Facts;
 import dev.cinnabar.store.memory.MemoryTier;
+import dev.cinnabar.store.state.Tables;
 import dev.cinnabar.systemtest.simulation.world.Host;
 import dev.cinnabar.systemtest.simulation.world.SimulatedMachine;
 import dev.cinnabar.systemtest.simulation.world.World;
@@ -24,6 +26,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** A host of the fleet, and the node that is started on it again and again. */
@@ -64,6 +67,8 @@ final class Server {
     }
 
     private static final long MEMORY_BYTES = MemoryTier.BYTES_MIN;
+    private static final String CACHE = "cache";
+    private static final String CACHED_VALUES = "values";
 
     final Host host;
     final Role role;
@@ -136,9 +141,14 @@ final class Server {
         }
     }
 
+    /** True for as long as the cache on disk has these bytes under this name, from now on and without a break. */
+    BooleanSupplier keepsCached(Key key, long version, byte[] bytes) {
+        return host.disk().keeps(data.resolve(CACHE), CACHED_VALUES, Tables.valueKey(key, version), bytes);
+    }
+
     /** Returns how many cached values now have a wrong bit. */
     int rotCache() {
-        return host.disk().rot(data.resolve("cache"), "values");
+        return host.disk().rot(data.resolve(CACHE), CACHED_VALUES);
     }
 
     @Override

@@ -24,7 +24,7 @@ final class Writer {
     /** A few dozen of these overflow the memory tier. */
     private static final List<Integer> BULKY_LENGTHS = List.of(1600, 1600, 1600, 2500);
 
-    private static final int CHUNK_BYTES = 8 << 10;
+    static final int CHUNK_BYTES = 8 << 10;
 
     private final World world;
     private final Model model;

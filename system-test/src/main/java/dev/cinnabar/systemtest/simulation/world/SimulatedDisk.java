@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /**
@@ -59,6 +60,14 @@ public final class SimulatedDisk implements Engines {
     public int rot(Path directory, String table) {
         Volume volume = volumes.get(directory);
         return volume == null ? 0 : volume.rot(table, world.random());
+    }
+
+    /** True for as long as a row has this value, from now on and untouched. */
+    public BooleanSupplier keeps(Path directory, String table, byte[] key, byte[] value) {
+        Volume volume = volumes.get(directory);
+        if (volume == null) return () -> false;
+        BooleanSupplier untouched = volume.keeps(table, key, value);
+        return () -> volume.equals(volumes.get(directory)) && untouched.getAsBoolean();
     }
 
     boolean isSlow() {

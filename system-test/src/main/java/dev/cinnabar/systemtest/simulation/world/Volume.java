@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.function.BooleanSupplier;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -70,6 +71,14 @@ final class Volume {
             byte[] value = valueAfter(write, row.getValue());
             if (value != null && !visitor.visit(row.getKey().clone(), value)) return;
         }
+    }
+
+    /** Whatever touches a row gives it another {@link Version}, even if it ends up with the same bytes. */
+    @SuppressWarnings("ReferenceEquality")
+    BooleanSupplier keeps(String table, byte[] key, byte[] value) {
+        Version now = rows(table).get(key);
+        boolean isRight = now != null && Arrays.equals(now.value(), value);
+        return () -> isRight && rows(table).get(key) == now;
     }
 
     /** Flips a bit in about half of a table's rows. Returns how many that was. */
