@@ -6,6 +6,7 @@ import dev.cinnabar.systemtest.breakages.BreakagesCommand;
 import dev.cinnabar.systemtest.campaign.CampaignCommand;
 import dev.cinnabar.systemtest.fixtures.FixturesCommand;
 import dev.cinnabar.systemtest.fuzz.FuzzCommand;
+import dev.cinnabar.systemtest.power.PowerCutsCommand;
 import dev.cinnabar.systemtest.simulation.SimulationCommand;
 import dev.cinnabar.systemtest.soak.SoakCommand;
 import java.nio.file.Path;
@@ -29,6 +30,7 @@ public final class Prove {
     private static final List<Class<?>> SUBCOMMANDS = List.of(
             SimulationCommand.class,
             CampaignCommand.class,
+            PowerCutsCommand.class,
             BreakagesCommand.class,
             SoakCommand.class,
             FuzzCommand.class,
