@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.cinnabar.analytics.store.CountStore;
 import dev.cinnabar.analytics.store.Counts;
 import dev.cinnabar.analytics.store.DuckDb;
@@ -13,6 +14,7 @@ import dev.cinnabar.core.counts.CountBatch;
 import dev.cinnabar.core.counts.CountRow;
 import dev.cinnabar.systemtest.fixtures.Answers;
 import dev.cinnabar.systemtest.fixtures.FixtureSet;
+import dev.cinnabar.systemtest.fixtures.GroupNodes;
 import dev.cinnabar.systemtest.fixtures.Nodes;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -22,6 +24,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -50,15 +54,32 @@ class FixturesIT {
         long index = goOnWriting(nodes.root(), expected);
         nodes.root().http().post("/v1/rollout/release", "").json();
         JsonNode head = Answers.of(nodes.root(), "/v1/status");
-        for (NodeProcess node : nodes.followers()) {
-            assertThat(Answers.of(node.awaitIndex(index), "/v1/status"))
-                    .as("%s", node)
-                    .isEqualTo(head);
-            assertThat(node.http().get("/v1/kv/dns/new").text()).isEqualTo("192.0.2.3");
-        }
+        for (NodeProcess node : nodes.followers()) assertHasGoneOn(node.awaitIndex(index), head);
         assertThat(Answers.of(nodes.delayed(), "/v1/kv/large"))
                 .isEqualTo(expected.at("/nodes/root").get("/v1/kv/large"));
         awaitCounts(nodes.root().http(), expected.get("spooled"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("sets")
+    @EnabledOnOs(value = OS.LINUX, disabledReason = "the members need a loopback address of their own")
+    void aRootOfThreeAndItsRelayAndMirrorHaveAllThatTheyHadAndGoOn(FixtureSet set, Sandbox sandbox) throws IOException {
+        JsonNode expected = set.group().expected();
+        GroupNodes nodes = GroupNodes.plan(sandbox);
+        for (NodeProcess node : nodes.all()) set.group().unpack(node.data());
+
+        assertEachHasItsOwn(nodes, expected);
+        assertThat(nodes.mirror().status().get("mirror").asText()).isEqualTo("following");
+        nodes.bridge(sandbox).start();
+        assertTheSnapshotRebuildsAMember(nodes, expected, sandbox);
+        assertThat(nodes.founder().http().get("/v1/members").json().findValuesAsText("name"))
+                .containsExactlyInAnyOrder("founder", "joiner", "laggard");
+
+        long index = goOnWriting(nodes.founder().awaitReady(), set.expected());
+        JsonNode head = Answers.of(nodes.founder(), "/v1/status");
+        for (NodeProcess node : nodes.all()) assertHasGoneOn(node.awaitIndex(index), head);
+        nodes.mirror().http().post("/v1/promote", "").json();
+        assertThat(nodes.mirror().http().put("own", "1")).isEqualTo(index + 1);
     }
 
     @ParameterizedTest
@@ -98,6 +119,59 @@ class FixturesIT {
         }
     }
 
+    /** Each node is asked while no other could give it what it fails to read. */
+    private static void assertEachHasItsOwn(GroupNodes nodes, JsonNode expected) throws IOException {
+        List<NodeProcess> below = List.of(nodes.relay(), nodes.mirror());
+        below.forEach(NodeProcess::start);
+        long restored = expected.get("restored_index").asLong();
+        for (NodeProcess node : below) {
+            JsonNode answers = expected.at("/nodes/" + node);
+            assertAnswers(node.awaitListening(), answers);
+            try (var watch = new Watch(node, "after=" + restored)) {
+                assertThat(watch.through(answers.get("/v1/status").get("index").asLong()))
+                        .as("the log of %s", node)
+                        .flatMap(line -> line.findValuesAsText("key"))
+                        .containsExactly("colour", "large", "late");
+            }
+        }
+
+        assertAnswersWithoutALeader(nodes.founder().start(), expected);
+        nodes.founder().freeze();
+        assertAnswersWithoutALeader(nodes.laggard().start(), expected);
+        // The laggard lacks the last writes, and can get them only from the joiner's Raft log.
+        assertAnswersWithoutALeader(nodes.joiner().start(), expected);
+        assertCatchesUp(nodes.laggard(), expected.at("/nodes/joiner"));
+        assertThat(snapshots(nodes.laggard(), "installed")).isZero();
+        nodes.founder().thaw();
+        for (NodeProcess member : List.of(nodes.joiner(), nodes.founder()))
+            assertCatchesUp(member, expected.at("/nodes/" + member));
+    }
+
+    /** Producers and positions are given only once a majority has confirmed them. */
+    private static void assertAnswersWithoutALeader(NodeProcess member, JsonNode expected) {
+        ObjectNode answers = expected.at("/nodes/" + member).deepCopy();
+        assertAnswers(member.awaitListening(), answers.remove(List.of("/v1/producers", "/v1/positions")));
+    }
+
+    /** A member reads only the name and the index of its own snapshot. One that has lost its disk needs all of it. */
+    private static void assertTheSnapshotRebuildsAMember(GroupNodes nodes, JsonNode expected, Sandbox sandbox) {
+        NodeProcess member = nodes.laggard();
+        member.kill();
+        assertCatchesUp(member.flag("--data", sandbox.path("empty")).start(), expected.at("/nodes/joiner"));
+        assertThat(snapshots(member, "installed")).isPositive();
+        assertThat(snapshots(nodes.founder(), "saved") + snapshots(nodes.joiner(), "saved"))
+                .as("snapshots newer than the stored ones")
+                .isZero();
+    }
+
+    private static void assertCatchesUp(NodeProcess member, JsonNode answers) {
+        assertAnswers(member.awaitIndex(answers.get("/v1/status").get("index").asLong()), answers);
+    }
+
+    private static double snapshots(NodeProcess member, String event) {
+        return member.metric("cinnabar_raft_snapshots_total{event=\"" + event + "\"}");
+    }
+
     /** The producer's token still works, for its own keys alone, and the log goes on without a gap. */
     private static long goOnWriting(NodeProcess root, JsonNode expected) {
         Http producer = root.http().withToken(expected.get("producer_token").asText());
@@ -105,6 +179,11 @@ class FixturesIT {
         assertThat(producer.send("PUT", "/v1/kv/colour", new byte[0]).status()).isEqualTo(403);
         assertThat(producer.put("dns/new", "192.0.2.3")).isEqualTo(last + 1);
         return last + 1;
+    }
+
+    private static void assertHasGoneOn(NodeProcess node, JsonNode head) {
+        assertThat(Answers.of(node, "/v1/status")).as("%s", node).isEqualTo(head);
+        assertThat(node.http().get("/v1/kv/dns/new").text()).isEqualTo("192.0.2.3");
     }
 
     private static void awaitCounts(Http root, JsonNode spooled) {
