@@ -7,6 +7,9 @@ import static dev.cinnabar.systemtest.Forgery.peerNotice;
 import static dev.cinnabar.systemtest.Forgery.peerRequest;
 import static dev.cinnabar.systemtest.Forgery.raftHello;
 import static dev.cinnabar.systemtest.Forgery.repeat;
+import static dev.cinnabar.systemtest.Patient.CAPS;
+import static dev.cinnabar.systemtest.Patient.HEAP_BYTES;
+import static dev.cinnabar.systemtest.Patient.capped;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -21,7 +24,6 @@ import dev.cinnabar.replication.wire.LogMessage;
 import dev.cinnabar.replication.wire.Message;
 import dev.cinnabar.replication.wire.ValueMessage;
 import dev.cinnabar.systemtest.abuse.Crowd;
-import dev.cinnabar.systemtest.abuse.Probe;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -49,22 +51,11 @@ import org.junit.jupiter.api.condition.OS;
 @Sandboxed
 @EnabledOnOs(OS.LINUX)
 class AbuseIT {
-    private static final long HEAP_BYTES = 192 * MIB;
     private static final double EIGHTH_OF_HEAP = HEAP_BYTES / 8.0;
-    private static final String CAPS =
-            "-Xmx192m -XX:MaxDirectMemorySize=192m -XX:TieredStopAtLevel=1 " + Probe.JAVA_OPTIONS;
     private static final String REQUESTS = "cinnabar_client_buffered_bytes{kind=\"request\"}";
     private static final String REPLIES = "cinnabar_client_buffered_bytes{kind=\"reply\"}";
     private static final String PEERS = "cinnabar_peer_buffered_bytes";
     private static final String FULL = "buffers are full; try again";
-
-    /** A process, and what it held before any abuse. */
-    private record Patient(Child process, Probe probe, long heapBytes, long descriptors) {
-        static Patient of(Child process) {
-            var probe = new Probe(process);
-            return new Patient(process, probe, probe.liveHeapBytes(), probe.descriptors());
-        }
-    }
 
     private static final Address.Tcp TYCOON = FreePorts.next();
     private static final Address.Tcp RAFT = FreePorts.next();
@@ -102,14 +93,7 @@ class AbuseIT {
         collector.awaitOutput("listening");
         good = new GoodClient(root, proxy, new Http(TYCOON), new Http(COLLECTOR));
         good.isServed();
-        patients = Stream.of(root.process(), proxy.process(), collector)
-                .parallel()
-                .map(Patient::of)
-                .toList();
-    }
-
-    private static NodeProcess capped(NodeProcess node) {
-        return node.variable("CINNABAR_JAVA_OPTS", CAPS).flag("--memory", "16MB");
+        patients = Patient.of(root.process(), proxy.process(), collector);
     }
 
     /** More log than sockets can hold, and values of each size. */
@@ -148,17 +132,12 @@ class AbuseIT {
             crowds.forEach(Crowd::close);
         }
         disperse();
-        for (Patient patient : patients) {
-            Probe probe = patient.probe();
-            Wait.until("its descriptors are closed", () -> probe.descriptors() < patient.descriptors() + 16);
-            Wait.until("its heap is freed", () -> probe.liveHeapBytes() < patient.heapBytes() + 12 * MIB);
-            assertThat(patient.process().err()).doesNotContain(" ERROR ", "OutOf", "Too many open files");
-        }
+        patients.forEach(Patient::hasRecovered);
     }
 
     @AfterAll
     static void stop() throws IOException {
-        patients.forEach(patient -> patient.probe().close());
+        patients.forEach(Patient::close);
         if (good != null) good.close();
     }
 

@@ -16,18 +16,19 @@ final class GoodClient implements AutoCloseable {
     private final NodeProcess root;
     private final NodeProcess proxy;
     private final Http tycoon;
-    private final Http collector;
+    private final Http bystander;
     private final Memcached memcached;
     private final CompletableFuture<Void> running;
 
     private volatile long rounds;
     private volatile boolean closed;
 
-    GoodClient(NodeProcess root, NodeProcess proxy, Http tycoon, Http collector) throws IOException {
+    /** The {@code bystander} is only asked for its health. */
+    GoodClient(NodeProcess root, NodeProcess proxy, Http tycoon, Http bystander) throws IOException {
         this.root = root;
         this.proxy = proxy;
         this.tycoon = tycoon;
-        this.collector = collector;
+        this.bystander = bystander;
         memcached = new Memcached(root.socket());
         running = CompletableFuture.runAsync(this::run, task -> new Thread(task, "good-client").start());
     }
@@ -66,7 +67,7 @@ final class GoodClient implements AutoCloseable {
                 .containsValue(new Memcached.Value(value, 0, index));
         assertThat(root.http().get("/v1/kv/" + key).text()).isEqualTo(value);
         assertThat(tycoon.get("/" + key).text()).isEqualTo(value);
-        assertThat(collector.get("/healthz").status()).isEqualTo(200);
+        assertThat(bystander.get("/healthz").status()).isEqualTo(200);
         // On a busy machine the proxy may lose its upstream for a moment, and says so.
         Wait.until("the proxy has " + key, () -> {
             Http.Reply reply = proxy.http().get("/v1/kv/" + key + "?min_index=" + index);

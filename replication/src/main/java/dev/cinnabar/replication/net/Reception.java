@@ -87,6 +87,11 @@ final class Reception {
         }
     }
 
+    private void hangUp(Channel channel, String why) {
+        complain(channel, why);
+        channel.close();
+    }
+
     private final class FirstByte extends ChannelInboundHandlerAdapter {
         private final @Nullable Future<?> deadline;
         private boolean refused;
@@ -111,9 +116,11 @@ final class Reception {
             if (deadline != null) deadline.cancel(false);
             if (tls != null) {
                 SslHandler handler = tls.accepting(callers == Callers.NODES);
+                var guard = new TlsGuard(handler, Handshakes.OF_PROCESS, why -> hangUp(context.channel(), why));
                 context.pipeline()
-                        .addAfter(context.name(), null, new Admission(handler))
-                        .addAfter(context.name(), null, handler);
+                        .addAfter(context.name(), null, new Admission(handler, guard))
+                        .addAfter(context.name(), null, handler)
+                        .addAfter(context.name(), null, guard);
             }
             context.pipeline().remove(this);
             context.fireChannelRead(bytes);
@@ -136,14 +143,17 @@ final class Reception {
     /** Stands between TLS and the protocol, which hears nothing from a caller that is not admitted. */
     private final class Admission extends ChannelInboundHandlerAdapter {
         private final SslHandler handler;
+        private final TlsGuard guard;
         private boolean admitted = callers == Callers.CLIENTS;
 
-        Admission(SslHandler handler) {
+        Admission(SslHandler handler, TlsGuard guard) {
             this.handler = handler;
+            this.guard = guard;
         }
 
         @Override
         public void channelRead(ChannelHandlerContext context, Object bytes) {
+            guard.sawData();
             if (admit(context)) context.fireChannelRead(bytes);
             else ReferenceCountUtil.release(bytes);
         }

@@ -88,6 +88,11 @@ public final class Crowd implements AutoCloseable {
         return answersSoFar().size();
     }
 
+    /** Whether the node has hung up on all. To find out, they read whatever it has sent. */
+    public boolean isDropped() {
+        return members.stream().allMatch(Member::readToEnd);
+    }
+
     /** How many have found, in sending, that the node has hung up. */
     public int cutOff() {
         return (int) members.stream().filter(member -> member.broken).count();
@@ -160,15 +165,27 @@ public final class Crowd implements AutoCloseable {
 
         /** Returns whether it has been answered by now. */
         boolean listen() {
-            if (isAnswered()) return true;
+            if (!isAnswered()) read();
+            return isAnswered();
+        }
+
+        /** Returns whether there was an end. */
+        boolean readToEnd() {
+            boolean more = true;
+            while (more && !ended) more = read();
+            return ended;
+        }
+
+        private boolean read() {
             ByteBuffer bytes = inbox.clear();
             try {
                 ended = channel.read(bytes) < 0;
             } catch (IOException reset) {
                 ended = true;
             }
-            if (bytes.position() > 0) heard = ISO_8859_1.decode(bytes.flip()).toString();
-            return isAnswered();
+            if (bytes.position() == 0) return false;
+            if (heard.isEmpty()) heard = ISO_8859_1.decode(bytes.flip()).toString();
+            return true;
         }
     }
 }
