@@ -30,6 +30,7 @@ record JazzerRun(
     private static final Duration HANG = Duration.ofSeconds(30);
 
     private static final Duration START_MAX = Duration.ofMinutes(5);
+    private static final String REGEX_HINTS = "com.code_intelligence.jazzer.sanitizers.RegexRoadblocks";
     private static final Pattern EXECUTIONS = Pattern.compile("stat::number_of_executed_units: *(\\d+)");
     private static final Pattern STARTING_EDGES = Pattern.compile("INITED +cov: (\\d+)");
     private static final Pattern EDGES = Pattern.compile(" cov: (\\d+)");
@@ -82,6 +83,7 @@ record JazzerRun(
                 "--instrumentation_includes=dev.cinnabar.**",
                 "--instrumentation_excludes=dev.cinnabar.systemtest.**",
                 "--custom_hook_includes=dev.cinnabar.**",
+                "--disabled_hooks=" + (target.regexHints() ? "" : REGEX_HINTS),
                 "--reproducer_path=" + directory,
                 "-artifact_prefix=" + directory + "/",
                 "-max_total_time=" + time.toSeconds(),

@@ -16,8 +16,9 @@ import java.util.stream.Stream;
  *
  * @param valid makes inputs that the parser must accept, from which mutation starts
  * @param allowanceBytes what a run may allocate however short its input is
+ * @param regexHints whether Jazzer learns from each regular expression that fails what would have matched
  */
-public record Target(String name, Supplier<List<byte[]>> valid, Check check, long allowanceBytes) {
+public record Target(String name, Supplier<List<byte[]>> valid, Check check, long allowanceBytes, boolean regexHints) {
     /** The longest input that is tried. It keeps every request on its event loop, so that a run is repeatable. */
     public static final int INPUT_BYTES_MAX = 4096;
 
@@ -35,12 +36,20 @@ public record Target(String name, Supplier<List<byte[]>> valid, Check check, lon
     }
 
     public Target(String name, Supplier<List<byte[]>> valid, Check check) {
-        this(name, valid, check, USUAL_ALLOWANCE_BYTES);
+        this(name, valid, check, USUAL_ALLOWANCE_BYTES, true);
     }
 
     /** For a parser that believes a declared length up to a bound. */
     public Target allowing(long moreBytes) {
-        return new Target(name, valid, check, allowanceBytes + moreBytes);
+        return new Target(name, valid, check, allowanceBytes + moreBytes, regexHints);
+    }
+
+    /**
+     * For a target in which a regular expression searches each error message. Jazzer would make a hint at every
+     * character that it passes, which takes half of a run and says nothing about the input.
+     */
+    public Target withoutRegexHints() {
+        return new Target(name, valid, check, allowanceBytes, false);
     }
 
     /** Checks one input, and what that allocates. */

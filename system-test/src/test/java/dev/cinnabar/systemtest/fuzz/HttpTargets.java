@@ -58,22 +58,27 @@ final class HttpTargets {
                                 + request("GET /v1/history/a?limit=2")
                                 + request("GET /v1/diff?from=1&to=2")),
                 gateway(
-                        "kt-rest",
-                        node,
-                        kt,
-                        request("GET /a%2Fb") + request("HEAD /0/cold") + request("DELETE /a"),
-                        sending("PUT /a", "value", "X-Kt-Xt: Thu, 31 Jan 2030 12:00:00 GMT", "X-Kt-Mode: add"),
-                        sending("PUT /0//b", "", "X-Kt-Xt: 1900000000.5")),
+                                "kt-rest",
+                                node,
+                                kt,
+                                request("GET /a%2Fb") + request("HEAD /0/cold") + request("DELETE /a"),
+                                sending("PUT /a", "value", "X-Kt-Xt: Thu, 31 Jan 2030 12:00:00 GMT", "X-Kt-Mode: add"),
+                                sending("PUT /0//b", "", "X-Kt-Xt: 1900000000.5"))
+                        .withoutRegexHints(),
                 gateway(
-                        "kt-rpc",
-                        node,
-                        kt,
-                        request("GET /rpc/get?key=a+b&DB=0") + request("GET /rpc/match_prefix?prefix=a&max=-1"),
-                        sending("POST /rpc/set", "key\ta\r\nvalue\tb\nxt\t-1900000000\n", TSV),
-                        sending("POST /rpc/get_bulk", "X2E=\t\nX2NvbGQ=\t\n", TSV + "; colenc=B"),
-                        sending("POST /rpc/set_bulk", "_a=3D\tb=0A\nxt\t60\n", TSV + "; colenc=Q"),
-                        sending("POST /rpc/remove_bulk", "_a%00\t\n_z\t\n", TSV + "; colenc=U"),
-                        sending("POST /rpc/check", "key=cold", "Content-Type: application/x-www-form-urlencoded")),
+                                "kt-rpc",
+                                node,
+                                kt,
+                                request("GET /rpc/get?key=a+b&DB=0") + request("GET /rpc/match_prefix?prefix=a&max=-1"),
+                                sending("POST /rpc/set", "key\ta\r\nvalue\tb\nxt\t-1900000000\n", TSV),
+                                sending("POST /rpc/get_bulk", "X2E=\t\nX2NvbGQ=\t\n", TSV + "; colenc=B"),
+                                sending("POST /rpc/set_bulk", "_a=3D\tb=0A\nxt\t60\n", TSV + "; colenc=Q"),
+                                sending("POST /rpc/remove_bulk", "_a%00\t\n_z\t\n", TSV + "; colenc=U"),
+                                sending(
+                                        "POST /rpc/check",
+                                        "key=cold",
+                                        "Content-Type: application/x-www-form-urlencoded"))
+                        .withoutRegexHints(),
                 json("json-transaction", Requests::transaction, TRANSACTION),
                 json("json-keys", Requests::keys, KEYS),
                 json(
