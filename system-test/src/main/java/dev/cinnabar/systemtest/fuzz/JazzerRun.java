@@ -2,6 +2,7 @@ package dev.cinnabar.systemtest.fuzz;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -41,6 +42,7 @@ record JazzerRun(
         Path corpus = Files.createDirectories(directory.resolve("corpus"));
         List<byte[]> inputs = target.startingInputs();
         for (int i = 0; i < inputs.size(); i++) Files.write(corpus.resolve("start-" + i), inputs.get(i));
+        Files.write(corpus.resolve("longest"), longest(inputs));
         Path log = directory.resolve("log");
         Process jazzer = new ProcessBuilder(command(target, time, directory, corpus))
                 .redirectErrorStream(true)
@@ -66,6 +68,19 @@ record JazzerRun(
         return status == 0 && executions > 0;
     }
 
+    /**
+     * The inputs over and over, up to the limit. Jazzer hardly makes an input longer than the longest that it was given, and
+     * overrides {@code -len_control}.
+     */
+    private static byte[] longest(List<byte[]> inputs) {
+        var once = new ByteArrayOutputStream();
+        inputs.forEach(once::writeBytes);
+        byte[] all = once.toByteArray();
+        var repeated = new byte[Target.INPUT_BYTES_MAX];
+        for (int at = 0; at < repeated.length; at++) repeated[at] = all[at % all.length];
+        return repeated;
+    }
+
     private static List<String> command(Target target, Duration time, Path directory, Path corpus) {
         return List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
@@ -88,6 +103,7 @@ record JazzerRun(
                 "-artifact_prefix=" + directory + "/",
                 "-max_total_time=" + time.toSeconds(),
                 "-max_len=" + Target.INPUT_BYTES_MAX,
+                "-keep_seed=1",
                 "-timeout=" + HANG.toSeconds(),
                 "-print_final_stats=1",
                 corpus.toString());
