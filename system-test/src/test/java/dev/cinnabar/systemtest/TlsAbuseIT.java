@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import dev.cinnabar.core.Address;
 import dev.cinnabar.core.Role;
+import dev.cinnabar.ops.secret.CertifiedKey;
 import dev.cinnabar.ops.secret.SecretFile;
 import dev.cinnabar.ops.secret.Trust;
 import dev.cinnabar.systemtest.abuse.Crowd;
@@ -43,6 +44,7 @@ class TlsAbuseIT {
     private static final Address.Tcp RAFT = FreePorts.next();
 
     private static SSLContext tls;
+    private static SSLContext nodeTls;
     private static NodeProcess root;
     private static Address.Tcp http;
     private static List<Address.Tcp> listeners;
@@ -54,7 +56,11 @@ class TlsAbuseIT {
     @BeforeAll
     static void start(Sandbox sandbox) throws IOException {
         sandbox.cinnabar("certs", "--node=node").run().succeeded();
-        tls = Trust.in(SecretFile.read("the CA", sandbox.path("certs/ca.pem"))).context(null);
+        Trust trust = Trust.in(SecretFile.read("the CA", sandbox.path("certs/ca.pem")));
+        tls = trust.context(null);
+        nodeTls = trust.context(CertifiedKey.in(
+                SecretFile.read("a certificate", sandbox.path("certs/node.pem")),
+                SecretFile.read("its key", sandbox.path("certs/node.key"))));
         root = secured(Patient.capped(sandbox.node(Role.ROOT, "root")))
                 .flag("--kt-http", TYCOON)
                 .flag("--raft", RAFT)
@@ -148,15 +154,27 @@ class TlsAbuseIT {
                 crowd(RAFT, 50).send(hello));
 
         crowds.forEach(Crowd::answers);
-        assertThat(patient.heapGrowthBytes()).isLessThan(HEAP_BYTES / 8 * 3 / 2);
+        assertThat(patient.heapGrowthBytes()).isLessThan(HEAP_BYTES / 16 * crowds.size() * 3 / 2);
         isServedOnANewConnection(http);
+    }
+
+    /** A node's handshake is larger than each of these, so it would be the one to give way. */
+    @Test
+    void smallHandshakesThatFillOneListenerShutNoNodeOutOfAnother() throws IOException {
+        Crowd crowd = crowd(http, 1400).send(Arrays.copyOf(header(4000), 700));
+        assertSoon("their part of the heap is full", () -> crowd.answered() > 0);
+
+        SSLSocket node = connect(nodeTls, root.peer());
+        node.getOutputStream().write(Forgery.peerHello());
+
+        assertThat(node.getInputStream().read()).as("the start of its greeting").isNotNegative();
     }
 
     /** The node answers each, and no budget for replies knows of those answers. */
     @Test
     @Timeout(value = 90, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
     void endlessKeyUpdatesFromAClientThatNeverReads() throws IOException {
-        SSLSocket socket = connect(http);
+        SSLSocket socket = connect(tls, http);
 
         assertThatIOException().isThrownBy(() -> {
             for (int i = 0; i < MIB; i++) socket.startHandshake();
@@ -168,7 +186,7 @@ class TlsAbuseIT {
     void idleClientsAreHeldWithinTheirSeats() throws IOException {
         long before = patient.heapGrowthBytes();
         var idle = new ArrayList<SSLSocket>();
-        for (int i = 0; i < 100; i++) idle.add(connect(http));
+        for (int i = 0; i < 100; i++) idle.add(connect(tls, http));
         for (SSLSocket socket : idle) isServed(socket);
 
         assertThat(patient.heapGrowthBytes() - before).isLessThan((long) idle.size() * SEAT_BYTES);
@@ -204,8 +222,8 @@ class TlsAbuseIT {
         }
     }
 
-    private SSLSocket connect(Address.Tcp listener) throws IOException {
-        var socket = (SSLSocket) tls.getSocketFactory().createSocket(listener.host(), listener.port());
+    private SSLSocket connect(SSLContext context, Address.Tcp listener) throws IOException {
+        var socket = (SSLSocket) context.getSocketFactory().createSocket(listener.host(), listener.port());
         callers.add(socket);
         socket.setSoTimeout((int) Sandbox.PATIENCE.toMillis());
         socket.setTcpNoDelay(true);

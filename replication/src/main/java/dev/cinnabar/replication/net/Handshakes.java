@@ -4,14 +4,12 @@ import java.util.Comparator;
 import java.util.TreeSet;
 
 /**
- * The heap that unfinished TLS handshakes may hold, on all listeners of a process together. Past it the one that has sent
- * most is ended, so large ones never keep an ordinary caller out.
+ * The heap that one listener's unfinished TLS handshakes may hold. Past it the one that has sent most is ended, so large
+ * ones never keep an ordinary caller out. A crowd of small ones can, which is why listeners do not share it.
  */
 final class Handshakes {
     /** The JDK keeps three objects for a key share of five bytes, and the bytes besides. */
     private static final int HEAP_BYTES_PER_BYTE = 16;
-
-    static final Handshakes OF_PROCESS = new Handshakes(Runtime.getRuntime().maxMemory() / 8);
 
     private final long receivedBytesMax;
     /** Of two that have sent as much, the newer is the larger, so that a crowd cannot undo the work on the older. */

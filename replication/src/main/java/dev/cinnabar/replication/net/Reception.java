@@ -42,6 +42,7 @@ final class Reception {
 
     private final @Nullable Tls tls;
     private final Callers callers;
+    private final Handshakes handshakes = new Handshakes(Runtime.getRuntime().maxMemory() / 16);
     private final Set<String> complaints = new HashSet<>();
     private long periodStartNanos = System.nanoTime();
 
@@ -116,7 +117,7 @@ final class Reception {
             if (deadline != null) deadline.cancel(false);
             if (tls != null) {
                 SslHandler handler = tls.accepting(callers == Callers.NODES);
-                var guard = new TlsGuard(handler, Handshakes.OF_PROCESS, why -> hangUp(context.channel(), why));
+                var guard = new TlsGuard(handler, handshakes, why -> hangUp(context.channel(), why));
                 context.pipeline()
                         .addAfter(context.name(), null, new Admission(handler, guard))
                         .addAfter(context.name(), null, handler)
