@@ -208,7 +208,13 @@ final class Shelves implements AutoCloseable {
 
     /** May run beside any other call. */
     void sync() {
-        if (unsynced.getAndSet(false)) files.run(Engine::sync);
+        if (!unsynced.getAndSet(false)) return;
+        try {
+            files.run(Engine::sync);
+        } catch (RuntimeException e) {
+            unsynced.set(true);
+            throw e;
+        }
     }
 
     /** What has been removed since the last {@link #compact}. */
