@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The {@link Origin} of every node but a root: what its {@link Follower} last published, and questions passed up the tree. */
 public final class UpstreamOrigin implements Origin {
-    private static final Duration TIMEOUT = Duration.ofSeconds(10);
+    private static final Duration INDEX_TIMEOUT = Duration.ofSeconds(10);
 
     private final boolean passesLogThrough;
     private final IndexRequests indexRequests = new IndexRequests(this::askIndex);
@@ -84,11 +84,11 @@ public final class UpstreamOrigin implements Origin {
     public CompletableFuture<LogMessage.Batch> olderLog(LogMessage.ReadLog request) {
         if (!passesLogThrough) return Origin.super.olderLog(request);
         var passed = new LogMessage.ReadLog(request.database(), request.after(), request.hops() + 1);
-        return passUp(passed, request.hops(), LogMessage.Batch.class);
+        return passUp(passed, request.hops(), LogMessage.Batch.class, LogMessage.READ_TIMEOUT);
     }
 
     private CompletableFuture<Long> askIndex(int hops) {
-        return passUp(new LogMessage.ReadIndex(hops + 1), hops, LogMessage.Index.class)
+        return passUp(new LogMessage.ReadIndex(hops + 1), hops, LogMessage.Index.class, INDEX_TIMEOUT)
                 .thenApply(LogMessage.Index::index)
                 .exceptionallyCompose(failure -> failedFuture(
                         hops > 0
@@ -99,12 +99,13 @@ public final class UpstreamOrigin implements Origin {
                                                 .formatted(CinnabarException.describe(failure)))));
     }
 
-    private <T extends Message> CompletableFuture<T> passUp(Message request, int hops, Class<T> replyType) {
+    private <T extends Message> CompletableFuture<T> passUp(
+            Message request, int hops, Class<T> replyType, Duration timeout) {
         Upstream followed = upstream;
         if (followed == null || hops >= Freshness.HOPS_MAX) {
             return failedFuture(
                     new CinnabarException(ErrorCode.UNAVAILABLE, "a node on the way to the root has no upstream"));
         }
-        return followed.session().call(request, replyType, TIMEOUT);
+        return followed.session().call(request, replyType, timeout);
     }
 }

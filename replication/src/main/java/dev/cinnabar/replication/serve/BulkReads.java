@@ -23,6 +23,13 @@ final class BulkReads {
     /** Several, since a relay passes some on to a replica that may be far away. */
     static final int UNDER_WAY_MAX = 8;
 
+    /** Who waits for a read. */
+    enum Asker {
+        /** Gives up after {@link LogMessage#READ_TIMEOUT}. */
+        REQUEST,
+        SUBSCRIPTION
+    }
+
     /** Each is here at most once. */
     private final Queue<Line> waiting = new ArrayDeque<>();
 
@@ -50,7 +57,12 @@ final class BulkReads {
         if (next != null) next.session.later(next::takeTurn);
     }
 
-    private record Read<T>(Supplier<CompletableFuture<T>> start, CompletableFuture<T> result, long askedNanos) {
+    private record Read<T>(
+            Supplier<CompletableFuture<T>> start, CompletableFuture<T> result, Asker asker, long askedNanos) {
+        boolean isGivenUp(long nowNanos) {
+            return asker == Asker.REQUEST && nowNanos - askedNanos > LogMessage.READ_TIMEOUT.toNanos();
+        }
+
         /** Ends on the session's event loop, once the result has been taken. */
         CompletableFuture<T> run(Session session) {
             return completedFuture(start).thenCompose(Supplier::get).whenCompleteAsync(this::end, session::later);
@@ -74,8 +86,8 @@ final class BulkReads {
         }
 
         /** The result completes on the event loop, where it must be sent at once. Cancelling it withdraws the read. */
-        <T> CompletableFuture<T> add(Supplier<CompletableFuture<T>> read) {
-            var added = new Read<T>(read, new CompletableFuture<>(), session.nowNanos());
+        <T> CompletableFuture<T> add(Asker asker, Supplier<CompletableFuture<T>> read) {
+            var added = new Read<T>(read, new CompletableFuture<>(), asker, session.nowNanos());
             reads.add(added);
             var unused = added.result().whenComplete((value, failure) -> reads.remove(added));
             advance();
@@ -110,8 +122,7 @@ final class BulkReads {
 
         /** Otherwise one who asks again would spend each turn on the request that it has given up. */
         private void refuseOverdue() {
-            while (!reads.isEmpty()
-                    && session.nowNanos() - reads.element().askedNanos() > LogMessage.READ_TIMEOUT.toNanos()) {
+            while (!reads.isEmpty() && reads.element().isGivenUp(session.nowNanos())) {
                 reads.remove()
                         .result()
                         .completeExceptionally(new CinnabarException(

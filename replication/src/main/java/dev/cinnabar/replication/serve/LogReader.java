@@ -9,7 +9,7 @@ import java.util.concurrent.CompletableFuture;
  */
 record LogReader(LogFeed feed, BulkReads.Line local, BulkReads.Line passedOn) {
     /** As {@link BulkReads.Line#add}. */
-    CompletableFuture<LogMessage.Batch> read(LogMessage.ReadLog request) {
-        return (feed.keeps(request.after() + 1) ? local : passedOn).add(() -> feed.read(request));
+    CompletableFuture<LogMessage.Batch> read(BulkReads.Asker asker, LogMessage.ReadLog request) {
+        return (feed.keeps(request.after() + 1) ? local : passedOn).add(asker, () -> feed.read(request));
     }
 }

@@ -75,7 +75,7 @@ final class LogSender {
     }
 
     private void read() {
-        reading = reader.read(new LogMessage.ReadLog(database, sentIndex, 0));
+        reading = reader.read(BulkReads.Asker.SUBSCRIPTION, new LogMessage.ReadLog(database, sentIndex, 0));
         var unused = reading.whenComplete((batch, failure) -> {
             reading = null;
             if (stopped) return;

@@ -153,7 +153,7 @@ public final class PeerServer implements AutoCloseable {
             if (peer == null) return completedFuture(greet(request));
             if (request instanceof ValueMessage.Fetch fetch) return service.fetch(peer, fetch);
             if (request instanceof LogMessage.Subscribe subscribe) return completedFuture(subscribe(subscribe));
-            if (request instanceof LogMessage.ReadLog read) return reader.read(read);
+            if (request instanceof LogMessage.ReadLog read) return reader.read(BulkReads.Asker.REQUEST, read);
             int version = peer.version();
             if (request instanceof CountMessage counts) {
                 if (version >= CountMessage.SINCE) return counting.answer(counts);
@@ -162,7 +162,9 @@ public final class PeerServer implements AutoCloseable {
                         "counts need peer protocol 3 at both ends; upgrade, or raise --protocol");
             }
             if (request instanceof LogMessage.Scan scan)
-                return bulk.add(() -> Threads.supply(copies, () -> CopySource.page(store, scan, version)));
+                return bulk.add(
+                        BulkReads.Asker.REQUEST,
+                        () -> Threads.supply(copies, () -> CopySource.page(store, scan, version)));
             if (request instanceof LogMessage.ReadIndex read)
                 return origin.committedIndex(read.hops()).thenApply(LogMessage.Index::new);
             throw new CinnabarException(ErrorCode.BAD_REQUEST, "that message is not a request");

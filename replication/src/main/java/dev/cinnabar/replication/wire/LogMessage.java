@@ -26,7 +26,7 @@ public sealed interface LogMessage extends Message {
     int BATCH_BYTES = 1 << 20;
     /** More than fit in one, since a record or a row counts for over 32 bytes. Far more would fit on the wire. */
     int BATCH_ITEMS_MAX = BATCH_BYTES / 16;
-    /** Nobody waits longer for a batch or a page, so a source need not read one that was asked for longer ago. */
+    /** No request for a batch or a page waits longer, so a source need not read one that was asked for longer ago. */
     Duration READ_TIMEOUT = Duration.ofSeconds(30);
 
     /** Asks for {@link Batch} notices from {@code after} on. The reply is {@link Done}, and they follow it. */

@@ -31,7 +31,7 @@ class BulkReadsTest {
     private FarEnd peerAsking(int times) {
         var peer = new FarEnd(allowance);
         BulkReads.Line line = reads.lineOf(peer.session);
-        peer.service = request -> line.add(this::read);
+        peer.service = request -> line.add(BulkReads.Asker.REQUEST, this::read);
         for (int i = 0; i < times; i++) peer.ask(new Message.Ping());
         return peer;
     }
@@ -96,9 +96,26 @@ class BulkReadsTest {
     }
 
     @Test
+    void aSubscriptionKeepsItsTurnHoweverLongItWaits() {
+        List<FarEnd> first = Stream.generate(() -> peerAsking(1))
+                .limit(BulkReads.UNDER_WAY_MAX)
+                .toList();
+        var late = new FarEnd(allowance);
+        var batch = reads.lineOf(late.session).add(BulkReads.Asker.SUBSCRIPTION, this::read);
+        late.pass(LogMessage.READ_TIMEOUT.toSeconds() + 1.0);
+
+        begun.get(0).complete(new Message.Done());
+        first.get(0).pass(0);
+        late.pass(0);
+
+        assertThat(batch).isNotDone();
+        assertThat(begun).hasSize(BulkReads.UNDER_WAY_MAX + 1);
+    }
+
+    @Test
     void aCancelledReadIsNeverBegun() {
         var peer = new FarEnd(allowance);
-        reads.lineOf(peer.session).add(this::read).cancel(false);
+        reads.lineOf(peer.session).add(BulkReads.Asker.REQUEST, this::read).cancel(false);
         peer.pass(1);
         assertThat(begun).isEmpty();
     }

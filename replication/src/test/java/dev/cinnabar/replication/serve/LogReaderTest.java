@@ -45,7 +45,8 @@ class LogReaderTest {
     private CompletableFuture<LogMessage.Batch> readAfter(LogFeed feed, long index) {
         var peer = new FarEnd(Allowance.unlimited());
         var reader = new LogReader(feed, local.lineOf(peer.session), passedOn.lineOf(peer.session));
-        CompletableFuture<LogMessage.Batch> batch = reader.read(new LogMessage.ReadLog(DATABASE, index, 0));
+        CompletableFuture<LogMessage.Batch> batch =
+                reader.read(BulkReads.Asker.REQUEST, new LogMessage.ReadLog(DATABASE, index, 0));
         peer.pass(0);
         return batch;
     }
