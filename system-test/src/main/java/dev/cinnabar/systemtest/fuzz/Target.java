@@ -46,7 +46,7 @@ public record Target(String name, Supplier<List<byte[]>> valid, Check check, lon
 
     /**
      * For a target in which a regular expression searches each error message. Jazzer would make a hint at every
-     * character that it passes, which takes half of a run and says nothing about the input.
+     * character that it passes, which takes half of a run, allocates megabytes and says nothing about the input.
      */
     public Target withoutRegexHints() {
         return new Target(name, valid, check, allowanceBytes, false);

@@ -58,27 +58,22 @@ final class HttpTargets {
                                 + request("GET /v1/history/a?limit=2")
                                 + request("GET /v1/diff?from=1&to=2")),
                 gateway(
-                                "kt-rest",
-                                node,
-                                kt,
-                                request("GET /a%2Fb") + request("HEAD /0/cold") + request("DELETE /a"),
-                                sending("PUT /a", "value", "X-Kt-Xt: Thu, 31 Jan 2030 12:00:00 GMT", "X-Kt-Mode: add"),
-                                sending("PUT /0//b", "", "X-Kt-Xt: 1900000000.5"))
-                        .withoutRegexHints(),
+                        "kt-rest",
+                        node,
+                        kt,
+                        request("GET /a%2Fb") + request("HEAD /0/cold") + request("DELETE /a"),
+                        sending("PUT /a", "value", "X-Kt-Xt: Thu, 31 Jan 2030 12:00:00 GMT", "X-Kt-Mode: add"),
+                        sending("PUT /0//b", "", "X-Kt-Xt: 1900000000.5")),
                 gateway(
-                                "kt-rpc",
-                                node,
-                                kt,
-                                request("GET /rpc/get?key=a+b&DB=0") + request("GET /rpc/match_prefix?prefix=a&max=-1"),
-                                sending("POST /rpc/set", "key\ta\r\nvalue\tb\nxt\t-1900000000\n", TSV),
-                                sending("POST /rpc/get_bulk", "X2E=\t\nX2NvbGQ=\t\n", TSV + "; colenc=B"),
-                                sending("POST /rpc/set_bulk", "_a=3D\tb=0A\nxt\t60\n", TSV + "; colenc=Q"),
-                                sending("POST /rpc/remove_bulk", "_a%00\t\n_z\t\n", TSV + "; colenc=U"),
-                                sending(
-                                        "POST /rpc/check",
-                                        "key=cold",
-                                        "Content-Type: application/x-www-form-urlencoded"))
-                        .withoutRegexHints(),
+                        "kt-rpc",
+                        node,
+                        kt,
+                        request("GET /rpc/get?key=a+b&DB=0") + request("GET /rpc/match_prefix?prefix=a&max=-1"),
+                        sending("POST /rpc/set", "key\ta\r\nvalue\tb\nxt\t-1900000000\n", TSV),
+                        sending("POST /rpc/get_bulk", "X2E=\t\nX2NvbGQ=\t\n", TSV + "; colenc=B"),
+                        sending("POST /rpc/set_bulk", "_a=3D\tb=0A\nxt\t60\n", TSV + "; colenc=Q"),
+                        sending("POST /rpc/remove_bulk", "_a%00\t\n_z\t\n", TSV + "; colenc=U"),
+                        sending("POST /rpc/check", "key=cold", "Content-Type: application/x-www-form-urlencoded")),
                 json("json-transaction", Requests::transaction, TRANSACTION),
                 json("json-keys", Requests::keys, KEYS),
                 json(
@@ -89,35 +84,40 @@ final class HttpTargets {
 
     private static Target gateway(String name, FixedNode node, HttpGateway gateway, String... valid) {
         return new Target(
-                name,
-                Codec.texts(valid),
-                input -> Splits.agreed(input, pieces -> {
-                            node.takeAsked();
-                            String reply = Conversation.replyTo(pieces, gateway::serve);
-                            require(reply.isEmpty() || STATUS.matcher(reply).lookingAt(), "the reply is not HTTP");
-                            List<String> statuses = STATUS.matcher(reply)
-                                    .results()
-                                    .map(line -> line.group(1))
-                                    .toList();
-                            boolean accepted = !statuses.isEmpty()
-                                    && statuses.stream().noneMatch(status -> status.startsWith("4"));
-                            return new Exchanged(statuses, accepted, node.takeAsked());
-                        })
-                        .accepted());
+                        name,
+                        Codec.texts(valid),
+                        input -> Splits.agreed(input, pieces -> {
+                                    node.takeAsked();
+                                    String reply = Conversation.replyTo(pieces, gateway::serve);
+                                    require(
+                                            reply.isEmpty()
+                                                    || STATUS.matcher(reply).lookingAt(),
+                                            "the reply is not HTTP");
+                                    List<String> statuses = STATUS.matcher(reply)
+                                            .results()
+                                            .map(line -> line.group(1))
+                                            .toList();
+                                    boolean accepted = !statuses.isEmpty()
+                                            && statuses.stream().noneMatch(status -> status.startsWith("4"));
+                                    return new Exchanged(statuses, accepted, node.takeAsked());
+                                })
+                                .accepted())
+                .withoutRegexHints();
     }
 
     private static Target json(String name, Function<InputStream, ?> parser, String valid) {
         return new Target(
-                name,
-                Codec.texts(valid),
-                input -> Splits.agreed(
-                                input,
-                                pieces -> Oracle.parse(
-                                                () -> parser.apply(Splits.stream(pieces)),
-                                                ErrorCode.BAD_REQUEST,
-                                                ErrorCode.TOO_LARGE)
-                                        .value())
-                        != null);
+                        name,
+                        Codec.texts(valid),
+                        input -> Splits.agreed(
+                                        input,
+                                        pieces -> Oracle.parse(
+                                                        () -> parser.apply(Splits.stream(pieces)),
+                                                        ErrorCode.BAD_REQUEST,
+                                                        ErrorCode.TOO_LARGE)
+                                                .value())
+                                != null)
+                .withoutRegexHints();
     }
 
     private static String request(String line, String... headers) {
